@@ -55,8 +55,8 @@ def _swell(random, hs):
     return _gridded(spectrum, np.exp(-0.5 * (offset / random.uniform(12, 30)) ** 2))
 
 
-def random_sea(random, wind_from):
-    kind, speed, swell = random.integers(4), random.uniform(6, 12), random.uniform(0.5, 2)
+def random_sea(random, wind_from, lightest=6):
+    kind, speed, swell = random.integers(4), random.uniform(lightest, 12), random.uniform(0.5, 2)
     if kind == 0:
         tp = speed * random.uniform(0.5, 0.7)
         return se.jonswap(
