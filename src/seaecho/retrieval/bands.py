@@ -50,12 +50,22 @@ def bands_of(lines: Lines) -> Bands:
         # Squares of measured bins overstate those of their means, unless one bin holds the line.
         squares = scatter.variance(profile / profile.sum()) * scatter.averages
         variance[band] = min(squares * (1 + (squares - 1) / (scatter.averages + 1)), 1)
+        variance[band] *= _slow_fading(lines)
         variance[band] /= scatter.averages * in_core[side].sum()
     cores = in_core / (np.maximum(in_core @ count, 1)[:, None] * step)
     edges = bin_edges(lines.spectrum.doppler) - lines.shift
     return Bands(
         edges[first], edges[stop], measured, variance, cores, means(_skirts(lines)).swapaxes(0, 1)
     )
+
+
+def _slow_fading(lines: Lines) -> float:
+    """How many times fewer independent samples a line has than its bins would, were they noise.
+
+    A line fades at the rate of its own width. What the window adds to that brings no new samples.
+    """
+    window = lines.scatter.window_width * lines.spectrum.bin_width
+    return math.sqrt(1 + 2 * (window / lines.own_width) ** 2) if window else 1.0
 
 
 def _runs(lines: Lines) -> tuple[np.ndarray, np.ndarray]:

@@ -16,6 +16,9 @@ from seaecho.retrieval.lines import Lines
 
 _TAILS = np.array([0.05, 0.95])
 _DRAWS = 200
+# A line's own width is the spread of the currents on the patch. Its parts do not echo alike, so the
+# centroid misses the current in the middle by about this share of that.
+_UNEVEN_ECHO = 0.25
 
 
 class Estimate(NamedTuple):
@@ -84,9 +87,27 @@ def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]
         "wind_from": logarithm(short, fit.grids[wind], slopes).imag,
     }
     variances = {name: row[1:] @ covariance @ row[1:] for name, row in linear.items()}
+    axis, *by_sea = linear["wind_from"]
+    variances["wind_from"] = by_sea @ _given_skew(posterior, fit, covariance, axis) @ by_sea
     # An error that all the sidebands share leaves no misfit. Take it to be like those that do.
     variances["hs"] += (posterior.scales.smooth_error / 2) ** 2
     return {name: (row[0], math.sqrt(variances[name])) for name, row in linear.items()}
+
+
+def _given_skew(posterior: Posterior, fit: Fit, covariance: np.ndarray, axis: float) -> np.ndarray:
+    """The sea's covariance, once the texture that is lopsided about `axis` has its own scale.
+
+    Only that part blurs the axis, and many a sea that is unlike the systems has little of it.
+    """
+    skews = np.pad(posterior.family.skews(axis), ((0, 0), (fit.guess.systems.size, 0)))
+    shared = variance = posterior.scales.texture**2
+    doubts, modes = np.linalg.eigh(skews @ covariance @ skews.T)
+    skews = modes.T @ skews
+    pull, precision = skews @ fit.guess.flat[: len(covariance)] / doubts, 1 / doubts - 1 / shared
+    for _ in range(20):  # MacKay's iteration, with the shared scale worth one observation
+        fitted, settled = np.array([pull, precision]) / (precision + 1 / variance)
+        variance = (fitted @ fitted + shared) / (settled.sum() + 1)
+    return np.linalg.inv(np.linalg.inv(covariance) + skews.T @ skews * (1 / variance - 1 / shared))
 
 
 def _moment_weights(family: Family, order: int) -> np.ndarray:
@@ -135,7 +156,10 @@ def refined_lines(posterior: Posterior, fit: Fit) -> list[Lines]:
         replace(
             look.lines,
             shift=look.lines.shift + radar[SHIFT] * look.lines.shift_error,
-            shift_error=math.sqrt(variance[SHIFT]) * look.lines.shift_error,
+            shift_error=math.hypot(
+                math.sqrt(variance[SHIFT]) * look.lines.shift_error,
+                _UNEVEN_ECHO * look.lines.own_width,
+            ),
         )
         for look, radar, variance in zip(posterior.looks, radars, variances, strict=True)
     ]

@@ -47,7 +47,14 @@ _SWELL_SPREAD = System(1.8, 0.35, 0.35, 0.7, _ANY_DIRECTION, 0.8, 0.8, 1.0)
 STRIDE = System(1.0, 0.12, 0.3, 0.7, 0.5, 0.7, 0.7, 2.0)  # over which each acts nearly linearly
 
 # For each harmonic of direction: its share of the texture, and the scales in ln f it varies over.
-_HARMONICS = {0: (1.0, (0.1, 0.4)), 1: (0.8, (0.2, 0.8)), 2: (0.6, (0.2, 0.8)), 3: (0.3, (0.4,))}
+_HARMONICS = {
+    0: (1.0, (0.1, 0.4)),
+    1: (1.0, (0.12, 0.6)),
+    2: (0.9, (0.12, 0.6)),
+    3: (0.7, (0.15, 0.6)),
+    4: (0.5, (0.2,)),
+    5: (0.3, (0.2,)),
+}
 
 
 def system_prior(count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -69,7 +76,7 @@ class Family:
         self.frequency = np.array(frequency)
         self.direction = np.arange(DIRECTIONS) * 360 / DIRECTIONS
         self._log_frequency, self._angle = np.log(self.frequency), np.radians(self.direction)
-        self.texture = self._texture_basis()
+        self.texture, self._orders = self._texture_basis()
 
     def system(self, values: np.ndarray, *, swell: bool) -> tuple[np.ndarray, np.ndarray]:
         """E on the flat grid in m²/Hz/degree, and the derivatives of ln E as (SIZE, grid)."""
@@ -114,15 +121,24 @@ class Family:
         slopes = [grid * slope for grid, (_, slope) in zip(grids, parts, strict=True)]
         return grids, np.concatenate([*slopes, basis * grids.sum(axis=0)])
 
-    def _texture_basis(self) -> np.ndarray:
-        """Patterns on the grid, whose sum with unit normal weights is the Gaussian process."""
+    def skews(self, axis: float) -> np.ndarray:
+        """The orthonormal blends of the texture's patterns that are odd about a direction."""
+        patterns = np.eye(self._orders.size)
+        cosines, sines = patterns[self._orders > 0], patterns[self._orders < 0]
+        turn = self._orders[self._orders > 0, None] * axis
+        return np.cos(turn) * sines - np.sin(turn) * cosines
+
+    def _texture_basis(self) -> tuple[np.ndarray, np.ndarray]:
+        """Patterns on the grid, whose sum with unit normal weights is the Gaussian process; and
+        the harmonic of each, negative for a sine."""
         apart = self._log_frequency[:, None] - self._log_frequency
-        patterns = []
+        patterns, orders = [], []
         for order, (share, scales) in _HARMONICS.items():
             covariance = np.mean([np.exp(-0.5 * (apart / s) ** 2) for s in scales], axis=0)
             variances, modes = np.linalg.eigh(covariance)
             kept = variances > 0.01 * variances.max()
             modes = share * modes[:, kept] * np.sqrt(variances[kept])
-            for wave in (np.cos, np.sin) if order else (np.cos,):
+            for wave, sign in ((np.cos, 1), (np.sin, -1))[: 2 if order else 1]:
                 patterns += [np.outer(mode, wave(order * self._angle)).ravel() for mode in modes.T]
-        return np.array(patterns)
+                orders += [sign * order] * modes.shape[1]
+        return np.array(patterns), np.array(orders)

@@ -1,9 +1,4 @@
-"""The most probable sea near a first guess, and how probable it is.
-
-The likelihood is Whittle's, written as a sum of squared gamma deviances so that Gauss-Newton steps
-apply. The model's own, log-normal, error widens it: partly band by band, and partly along the
-sidebands.
-"""
+"""The most probable sea near a first guess, and how probable it is."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,13 +9,10 @@ from scipy.linalg import block_diag
 
 from seaecho.retrieval.family import SIZE, STRIDE, WAVES_FROM, Family, system_prior
 from seaecho.retrieval.forward import Echo, LookModel
-from seaecho.retrieval.scatter import deviance, deviance_slope
+from seaecho.retrieval.likelihood import Errors, Scales, Shares, errors_of
 
-_ERROR_SCALE = 0.05  # Hz; the model's error is alike over about the width of a sideband's peak
-_NEAR_LINE = 0.4  # Bragg frequencies; the reach of a sideband, out to the harmonic peak
-_SKIRT_ERROR = 0.5  # of ln power: skirts have only roughly the shapes that stand for them
-_ORDINARY = 3.0  # deviations; a residual beyond this counts for less
-OUTLIER = 4.0  # and beyond this the band is set aside, as a ship or interference
+# Each scale's prior is worth this many observations of this value.
+_USUAL_SCALES, _USUAL_WEIGHT = Scales(0.04, 0.04, 0.04, 0.15), np.array([1.0, 1.0, 1.0, 3.0])
 
 
 class Guess(NamedTuple):
@@ -37,40 +29,6 @@ class Guess(NamedTuple):
     def moved(self, step: np.ndarray) -> "Guess":
         parts = np.split(step, np.cumsum([self.systems.size, self.texture.size]))
         return Guess(*(old + new.reshape(old.shape) for old, new in zip(self, parts, strict=True)))
-
-
-class Scales(NamedTuple):
-    """Standard deviations of natural logarithms, which the data themselves settle."""
-
-    rough_error: float  # of the model, from band to band
-    smooth_error: float  # of the model, along a sideband
-    texture: float  # of the sea about its systems
-
-
-# Each scale's prior is worth this many observations of this value.
-_USUAL_SCALES, _USUAL_WEIGHT = Scales(0.04, 0.04, 0.3), np.array([1.0, 1.0, 3.0])
-
-
-class Errors(NamedTuple):
-    """The covariance of one look's residuals."""
-
-    known: np.ndarray  # the variances that do not depend on the scales
-    rough: np.ndarray  # the variances per unit of each scale squared
-    smooth: np.ndarray
-    deviation: np.ndarray  # of each band, were it no outlier
-    whitening: np.ndarray  # the inverse of the covariance's Cholesky factor
-    modelled: np.ndarray  # the share of each band's variance that is the model's error
-
-    def residual(self, ratio: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The residuals of ratios of measured to modelled power, and their slopes by ln ratio.
-
-        Scatter is gamma and the model's error is log-normal, both of mean one. A band's residual
-        is that of each, in proportion to its variance.
-        """
-        gamma, log_normal = deviance(ratio), np.log(ratio) + self.deviation**2 / 2
-        share = self.modelled
-        residual, slope = softened(share * log_normal + (1 - share) * gamma, self.deviation)
-        return residual, slope * (share + (1 - share) * deviance_slope(ratio, gamma))
 
 
 @dataclass(frozen=True)
@@ -107,13 +65,13 @@ class Posterior:
     @classmethod
     def tolerant(cls, family: Family, looks: Sequence[LookModel], error: float) -> "Posterior":
         """One that allows a guess this `error` in ln power, wherever there is an echo."""
-        scales, errors = Scales(error, error, _USUAL_SCALES.texture), []
+        scales, errors = Scales(error, error, error, _USUAL_SCALES.texture), []
         for look in looks:
             bands = look.bands
             share = np.clip(1 - look.lines.noise / bands.measured, 0.3, 1)
             beside_line = 3e-3 * bands.skirts[:, 2:].max(axis=(0, 1))
             leak = np.minimum(beside_line / bands.measured, 1)
-            errors.append(_errors(look, scales, share, leak, np.zeros(share.size)))
+            errors.append(errors_of(look, scales, Shares(share, leak), np.zeros(share.size)))
         return cls(family, looks, scales, errors)
 
     def at(self, guess: Guess) -> Fit:
@@ -174,14 +132,10 @@ class Posterior:
         textured = np.zeros(spread.size, bool)
         textured[fit.guess.systems.size :][: fit.guess.texture.size] = True
         fixed = jacobian[:, ~textured] * spread[~textured]
-        known = fixed @ fixed.T + np.diag(np.concatenate([each.known for each in errors]))
-        parts = np.array(
-            [
-                np.diag(np.concatenate([each.rough for each in errors])),
-                block_diag(*(each.smooth for each in errors)),
-                jacobian[:, textured] @ jacobian[:, textured].T,
-            ]
-        )
+        known = fixed @ fixed.T + block_diag(*(each.known for each in errors))
+        patterns = zip(*(each.patterns for each in errors), strict=True)
+        texture = jacobian[:, textured] @ jacobian[:, textured].T
+        parts = np.array([*(block_diag(*blocks) for blocks in patterns), texture])
         variances = np.square(self.scales)
         for _ in range(4):
             inverse = np.linalg.inv(known + np.tensordot(variances, parts, 1))
@@ -193,11 +147,13 @@ class Posterior:
 
     def _errors_about(self, fit: Fit, scales: Scales) -> list[Errors]:
         return [
-            _errors(
+            errors_of(
                 look,
                 scales,
-                np.where(look.bands.is_line, 1, echo.second_order / echo.total),
-                echo.leakage / echo.total,
+                Shares(
+                    np.where(look.bands.is_line, 1, echo.second_order / echo.total),
+                    echo.leakage / echo.total,
+                ),
                 np.log(look.bands.measured / echo.total),
             )
             for look, echo in zip(self.looks, fit.echoes, strict=True)
@@ -213,34 +169,3 @@ class Posterior:
         means = Guess(mean, 0 * guess.texture, np.array(radar_means))
         spreads = Guess(spread, 0 * guess.texture + self.scales.texture, np.array(radar_spreads))
         return guess.flat - means.flat, spreads.flat
-
-
-def softened(residual: np.ndarray, deviation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Residuals whose squares grow only as a logarithm beyond the ordinary, and their slopes."""
-    beyond = np.maximum(np.abs(residual) / (_ORDINARY * deviation), 1)
-    growth = np.sqrt(1 + 2 * np.log(beyond))
-    return residual * growth / beyond, 1 / (beyond * growth)
-
-
-def _errors(
-    look: LookModel, scales: Scales, share: np.ndarray, leak: np.ndarray, residual: np.ndarray
-) -> Errors:
-    """The errors of bands that have this `share` of sea echo, and this of `leak` from the lines."""
-    bands = look.bands
-    centre = (bands.low + bands.high) / 2
-    alike = np.exp(-np.abs(centre[:, None] - centre) / _ERROR_SCALE)
-    # The theory is surest beside a line, where long waves only move the Bragg wave to and fro.
-    doubt = np.clip(np.abs(np.abs(centre) / look.lines.bragg - 1) / _NEAR_LINE, 0.3, 2)
-    # The stronger line is the yardstick. The weaker samples a narrow trough of directions.
-    weaker = bands.measured < bands.measured[bands.is_line].max()
-    doubt = np.where(bands.is_line, weaker, share * doubt)
-    smooth, rough = alike * doubt * doubt[:, None], np.maximum(share, 0.5) ** 2
-    known = bands.variance + (_SKIRT_ERROR * leak) ** 2
-    covariance = scales.smooth_error**2 * smooth + np.diag(known + scales.rough_error**2 * rough)
-    deviation = np.sqrt(np.diag(covariance))
-    aside = 100 * deviation**2 * ((np.abs(residual) > OUTLIER * deviation) & ~bands.is_line)
-    # NumPy's solvers throughout: SciPy's have their own threads, which would fight with these.
-    whitening = np.linalg.inv(np.linalg.cholesky(covariance + np.diag(aside)))
-    return Errors(
-        known + aside, rough, smooth, deviation, whitening, 1 - bands.variance / deviation**2
-    )

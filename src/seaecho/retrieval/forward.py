@@ -1,9 +1,12 @@
 """The bands of one look, and their derivatives, for any sea on the retrieval's grid.
 
-band = gain · (lines + second order, blurred like the lines) + the lines' skirts + noise
+band = gain · (lines + second order, blurred like the lines) + leakage + noise
+
+The leakage is the skirts of the lines, and the stray lines of other bearings.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +16,7 @@ from seaecho.ocean.gridded import closed_circle, direction_weights, frequency_we
 from seaecho.retrieval.bands import bands_of
 from seaecho.retrieval.family import Family
 from seaecho.retrieval.lines import Lines
+from seaecho.retrieval.sidelobes import stray_lines
 from seaecho.scattering import forms
 from seaecho.scattering.antenna import antenna_kernel
 from seaecho.scattering.coupling import Coupling
@@ -25,6 +29,8 @@ from seaecho.scattering.sums import SparseRows
 _RESOLUTION = Resolution(angle=36.0, frequency=0.2, doppler=0.05)
 SHIFT = 2  # its place among a radar's values
 _LEAK, _LEAK_SPREAD = math.log(3e-4), 3.0  # the prior of a skirt's share of its line
+# The priors of the mean gain of a sector over the main beam's, and of one sector about that mean.
+_SIDELOBES, _SIDELOBES_SPREAD, _SECTOR_SPREAD = math.log(1e-3), 2.0, 1.2
 
 
 class Echo(NamedTuple):
@@ -39,10 +45,16 @@ class Echo(NamedTuple):
 
 class LookModel:
     """One look. Its radar's values are ln gain, ln noise, the shift beyond that of the lines (in
-    its standard deviations), and the logarithm of each skirt's share of its line."""
+    its standard deviations), and the logarithms of the sidelobes' gain, of each sector's over
+    that, and of each skirt's share of its line. `others` are the other looks at the patch."""
 
     def __init__(
-        self, lines: Lines, family: Family, coupling: Coupling, components: tuple[str, ...]
+        self,
+        lines: Lines,
+        family: Family,
+        coupling: Coupling,
+        components: tuple[str, ...],
+        others: Sequence[Lines] = (),
     ) -> None:
         self.lines, self.bands = lines, bands_of(lines)
         geometry, bragg = lines.geometry, lines.bragg
@@ -77,8 +89,10 @@ class LookModel:
                 self._antennas.append((side, (means @ form).toarray()))
 
         skirts = self.bands.skirts[..., 0].size
-        self.radar_mean = np.array([0.0, math.log(lines.noise), 0.0, *[_LEAK] * skirts])
-        self.radar_spread = np.array([100.0, 1.5, 1.0, *[_LEAK_SPREAD] * skirts])
+        self._strays = stray_lines(lines, self.bands, [lines, *others])
+        priors = [(0.0, 100.0), (math.log(lines.noise), 1.5), (0.0, 1.0)]
+        priors += [(_SIDELOBES, _SIDELOBES_SPREAD), *[(0.0, _SECTOR_SPREAD)] * len(self._strays)]
+        self.radar_mean, self.radar_spread = np.transpose(priors + [(_LEAK, _LEAK_SPREAD)] * skirts)
 
     def first_guess(self, grid: np.ndarray) -> np.ndarray:
         """The radar's values, with the gain that gives this sea the power of the lines."""
@@ -88,9 +102,13 @@ class LookModel:
 
     def echo(self, grid: np.ndarray, radar: np.ndarray) -> Echo:
         gain, noise = np.exp(radar[:2])
-        shift, shares = radar[SHIFT], np.exp(radar[SHIFT + 1 :]).reshape(2, -1, 1)
+        shift, sidelobes = radar[SHIFT : SHIFT + 2]
+        sectors, leaks = np.split(radar[SHIFT + 2 :], [len(self._strays)])
+        strays = self._strays * np.exp(sidelobes + sectors)[:, None]
+        shares = np.exp(leaks).reshape(2, -1, 1)
         skirts, whole = self.bands.skirts * shares, 1 + shares.sum(axis=1)
-        leakage, profiles = skirts.sum(axis=(0, 1)), self.bands.cores / whole
+        stray = strays.sum(axis=0)
+        leakage, profiles = stray + skirts.sum(axis=(0, 1)), self.bands.cores / whole
         power = self.line_weights @ grid
 
         rows, gradient = forms.value_and_gradient(self._form, grid)
@@ -111,7 +129,8 @@ class LookModel:
         second_order = gain * np.maximum(second_order, 0)
         signal = second_order + gain * power @ profiles
         by_shares = skirts - shares * (gain * power[:, None] * profiles / whole)[:, None]
-        by_radar = np.vstack([signal, np.full(signal.size, noise), gain * by_shift, *by_shares]).T
+        floor = np.full(signal.size, noise)
+        by_radar = np.vstack([signal, floor, gain * by_shift, stray, strays, *by_shares]).T
         return Echo(signal + leakage + noise, second_order, leakage, by_sea, by_radar)
 
     def _averaging(self, powers: list[float]) -> sparse.csr_array:

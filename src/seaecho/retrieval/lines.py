@@ -18,6 +18,7 @@ LONGEST_WAVE = 0.035  # Hz; so there is no second order closer than this to a li
 _DYNAMIC_RANGE = 1e-5  # per hertz, of the stronger line's power; whatever is weaker counts as noise
 _LEAST_PROMINENCE = 5.0  # a line stands this many times above the bins around it
 _LEAST_SHARE = 0.25  # and has this much of the power of the continuum within 0.25 Hz
+_ONE_BIN = 0.45  # bins; the spread that the bins themselves give a line
 
 
 @dataclass(frozen=True)
@@ -51,13 +52,26 @@ class Lines:
         return int(self.power.argmax())
 
     @property
+    def own_width(self) -> float:
+        """The part of a line's standard deviation that is the sea's; zero if no window shows."""
+        step = self.spectrum.bin_width
+        window = self.scatter.window_width * step
+        beyond = self.width**2 + (_ONE_BIN * step) ** 2 - window**2
+        return math.sqrt(max(beyond, (window / 2) ** 2)) if window else 0.0  # less cannot be told
+
+    @property
+    def shift_per_speed(self) -> float:
+        """Hertz per m/s along the outward normal."""
+        return _shift_per_speed(self.geometry)
+
+    @property
     def current(self) -> float:
         """The current along the outward normal, in m/s."""
-        return self.shift / _shift_per_speed(self.geometry)
+        return self.shift / self.shift_per_speed
 
     @property
     def current_error(self) -> float:
-        return abs(self.shift_error / _shift_per_speed(self.geometry))
+        return abs(self.shift_error / self.shift_per_speed)
 
 
 def find_lines(spectrum: MeasuredSpectrum, frequency: float, depth: float) -> Lines:
@@ -103,7 +117,7 @@ def find_lines(spectrum: MeasuredSpectrum, frequency: float, depth: float) -> Li
         noise=noise + lift,
         shift=rough_shift + shift,
         shift_error=error,
-        width=math.sqrt(max(spread**2 - (0.45 * step) ** 2, 0)),
+        width=math.sqrt(max(spread**2 - (_ONE_BIN * step) ** 2, 0)),
         cores=cores,
         power=power,
         found=found,

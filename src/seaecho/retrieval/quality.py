@@ -10,7 +10,8 @@ from seaecho.errors import warn
 from seaecho.propagation.saturation import SATURATION_LIMIT, saturation
 from seaecho.results import decibels
 from seaecho.retrieval.estimates import Estimate
-from seaecho.retrieval.fit import OUTLIER, Fit, Posterior
+from seaecho.retrieval.fit import Fit, Posterior
+from seaecho.retrieval.likelihood import OUTLIER
 from seaecho.retrieval.lines import Lines
 
 Flags = dict[str, str]

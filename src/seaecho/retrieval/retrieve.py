@@ -69,8 +69,10 @@ def retrieve(
     """
     looks, theory = prepared(measured, frequency, depth, coupling, components)
     family = Family(max(lines.bragg for lines in looks))
+    terms = as_coupling(coupling), theory["components"]
     models = [
-        LookModel(lines, family, as_coupling(coupling), theory["components"]) for lines in looks
+        LookModel(lines, family, *terms, looks[:n] + looks[n + 1 :])
+        for n, lines in enumerate(looks)
     ]
     posterior, fits = best_fits(family, models)
     best, looks = fits[0], refined_lines(posterior, fits[0])

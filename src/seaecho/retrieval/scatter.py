@@ -22,6 +22,11 @@ class Scatter(NamedTuple):
         """How many bins of a long run are worth one independent bin."""
         return float(np.sum(self.correlation ** (_LAGS**2)))
 
+    @property
+    def window_width(self) -> float:
+        """The standard deviation in bins to which such a window spreads a tone."""
+        return 0.5 / math.sqrt(-math.log(self.correlation)) if self.correlation else 0.0
+
     def variance(self, weights: np.ndarray) -> float:
         """The variance of a weighted sum of neighbouring bins, each of mean one."""
         return float(np.convolve(weights, self.correlation ** (_LAGS**2))[12:-12] @ weights) / (

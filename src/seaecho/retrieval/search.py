@@ -18,8 +18,9 @@ from seaecho.retrieval.family import (
     Family,
     System,
 )
-from seaecho.retrieval.fit import Fit, Guess, Posterior, softened
+from seaecho.retrieval.fit import Fit, Guess, Posterior
 from seaecho.retrieval.forward import LookModel
+from seaecho.retrieval.likelihood import softened
 
 _WIND_PEAKS = np.geomspace(0.08, 0.4, 6)  # Hz
 _SWELL_PEAKS = np.geomspace(0.05, 0.2, 14)

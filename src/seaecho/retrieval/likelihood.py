@@ -1,0 +1,92 @@
+"""How far a look's bands may lie from a model that has the right sea.
+
+The likelihood is Whittle's, written as a sum of squared gamma deviances so that Gauss-Newton steps
+apply. The model's own, log-normal, errors widen it. Each kind has a pattern over the bands, and a
+size that the data settle.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seaecho.retrieval.forward import LookModel
+from seaecho.retrieval.scatter import deviance, deviance_slope
+
+# Hertz over which an error is alike: about the width of a sideband's peak, of a line, and of a
+# band of interference.
+_ALONG_ECHO, _ALONG_LEAKAGE, _ALONG_FLOOR = 0.05, 0.015, 0.15
+_NEAR_LINE = 0.4  # Bragg frequencies; the reach of a sideband, out to the harmonic peak
+_LEAKAGE_ERROR = 0.5  # of ln power: skirts and strays have only roughly the shapes that we give
+_ORDINARY = 3.0  # deviations; a residual beyond this counts for less
+OUTLIER = 4.0  # and beyond this the band is set aside, as a ship or interference
+
+
+class Scales(NamedTuple):
+    """Standard deviations of natural logarithms, which the data themselves settle."""
+
+    rough_error: float  # of the echo, from band to band
+    smooth_error: float  # of the echo, along a sideband
+    floor_error: float  # of the noise, which may not be white
+    texture: float  # of the sea about its systems
+
+
+class Shares(NamedTuple):
+    """What each band is made of."""
+
+    echo: np.ndarray  # the second order; one in a line's band
+    leakage: np.ndarray
+
+
+class Errors(NamedTuple):
+    """The covariance of one look's residuals."""
+
+    known: np.ndarray  # the part that does not depend on the scales
+    patterns: np.ndarray  # the part per unit of each error's scale squared
+    deviation: np.ndarray  # of each band, were it no outlier
+    whitening: np.ndarray  # the inverse of the covariance's Cholesky factor
+    modelled: np.ndarray  # the share of each band's variance that is the model's error
+
+    def residual(self, ratio: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The residuals of ratios of measured to modelled power, and their slopes by ln ratio.
+
+        Scatter is gamma and the model's error is log-normal, both of mean one. A band's residual
+        is that of each, in proportion to its variance.
+        """
+        gamma, log_normal = deviance(ratio), np.log(ratio) + self.deviation**2 / 2
+        share = self.modelled
+        residual, slope = softened(share * log_normal + (1 - share) * gamma, self.deviation)
+        return residual, slope * (share + (1 - share) * deviance_slope(ratio, gamma))
+
+
+def softened(residual: np.ndarray, deviation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Residuals whose squares grow only as a logarithm beyond the ordinary, and their slopes."""
+    beyond = np.maximum(np.abs(residual) / (_ORDINARY * deviation), 1)
+    growth = np.sqrt(1 + 2 * np.log(beyond))
+    return residual * growth / beyond, 1 / (beyond * growth)
+
+
+def errors_of(look: LookModel, scales: Scales, shares: Shares, misfit: np.ndarray) -> Errors:
+    """The errors of a look's bands, of which any whose `misfit` in ln power is wild is set aside."""
+    bands = look.bands
+    centre = (bands.low + bands.high) / 2
+
+    def alike(size: np.ndarray, reach: float) -> np.ndarray:
+        return np.exp(-np.abs(centre[:, None] - centre) / reach) * size * size[:, None]
+
+    # The theory is surest beside a line, where long waves only move the Bragg wave to and fro.
+    doubt = np.clip(np.abs(np.abs(centre) / look.lines.bragg - 1) / _NEAR_LINE, 0.3, 2)
+    # The stronger line is the yardstick. The weaker samples a narrow trough of directions.
+    weaker = bands.measured < bands.measured[bands.is_line].max()
+    doubt = np.where(bands.is_line, weaker, shares.echo * doubt)
+    floor = np.clip(1 - shares.echo - shares.leakage, 0, 1)
+    patterns = np.array(
+        [np.diag(shares.echo**2), alike(doubt, _ALONG_ECHO), alike(floor, _ALONG_FLOOR)]
+    )
+    known = np.diag(bands.variance) + alike(_LEAKAGE_ERROR * shares.leakage, _ALONG_LEAKAGE)
+    covariance = known + np.tensordot(np.square(scales[: len(patterns)]), patterns, 1)
+    deviation = np.sqrt(np.diag(covariance))
+    wild = (np.abs(misfit) > OUTLIER * deviation) & ~bands.is_line
+    aside = np.diag(100 * deviation**2 * wild)
+    # NumPy's solvers throughout: SciPy's have their own threads, which would fight with these.
+    whitening = np.linalg.inv(np.linalg.cholesky(covariance + aside))
+    return Errors(known + aside, patterns, deviation, whitening, 1 - bands.variance / deviation**2)
