@@ -1,13 +1,16 @@
 """Time a retrieval, and validate it on synthetic seas and against the Wave Hub buoy.
 
-    python benchmarks/retrieval.py [speed] [wavehub] [synthetic] [weak] [--cases N] [--data DIR]
+    python benchmarks/retrieval.py [speed] [wavehub] [twins] [synthetic] [weak] [field]
+                                   [--cases N] [--data DIR]
 
 Each synthetic case has two receivers, 1,024 bins and ideal lines, and each bin scatters as the mean
 of 32 periodograms. The noise is 40 dB below the highest bin of the second order in `synthetic`,
-and below that of the Bragg lines in `weak`.
+and below that of the Bragg lines in `weak`. `field` has the faults of a shore radar, and `twins`
+puts such radars under the Wave Hub buoy's seas, to show what an exact theory would miss by.
 """
 
 import argparse
+import itertools
 import sys
 import time
 import warnings
@@ -20,7 +23,7 @@ import seaecho as se
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT))
 
-from tests.retrieval import synthetic, wavehub  # noqa: E402
+from tests.retrieval import field, synthetic, wavehub  # noqa: E402
 
 
 def rms(values):
@@ -41,15 +44,15 @@ def speed(_):
     )
 
 
-def trials(cases, **measurement):
+def trials(cases, title, trial, **measurement):
     errors, covered, flagged = [], [], 0
     for seed in range(cases):
-        spectra, radar, truth = synthetic.trial(seed, **measurement)
+        spectra, radar, truth = trial(seed, **measurement)
         result = se.retrieve(spectra, **radar)
         errors.append(synthetic.errors(result, truth))
         covered.append(synthetic.covered(result, truth))
         flagged += "low_snr" in result.attrs["flags"]
-    print(f"{cases} cases, noise 40 dB below the {measurement['of']}; {flagged} flagged low_snr")
+    print(f"{cases} cases, {title}; {flagged} flagged low_snr")
     units = {"hs": "%", "current": "cm/s", "tp": "s", "wind_from": "deg", "waves_from": "deg"}
     for name, unit in units.items():
         values = np.array([each[name] for each in errors])
@@ -61,9 +64,40 @@ def trials(cases, **measurement):
     print("  90 % intervals cover:", ", ".join(shares))
 
 
-def against_the_buoy(options):
+def ideal(options, of):
+    trials(options.cases, f"noise 40 dB below the {of}", synthetic.trial, of=of)
+
+
+def has_data(options):
     if not options.data.is_dir():
         print(f"No Wave Hub data in {options.data}; they are not distributed with seaecho.")
+    return options.data.is_dir()
+
+
+def twins(options):
+    """Each event again and again, with its buoy's sea, its current and its signal to noise."""
+    if not has_data(options):
+        return
+    random, misses = np.random.default_rng(0), []
+    for _, spectra, radar, buoy, _ in wavehub.events(options.data):
+        real = se.retrieve(spectra, **radar)
+        current = se.Current(speed=real.current_speed.item(), toward=real.current_toward.item())
+        looks = list(zip(real.normal.values, real.line_snr.max("side").values, strict=True))
+        copies = (
+            [field.record(buoy, normal, current, random, snr=snr, **radar) for normal, snr in looks]
+            for _ in range(options.cases // 4)
+        )
+        misses.append([float(se.retrieve(each, **radar).hs - buoy.hs) for each in copies])
+    of_four = rms(np.array(list(itertools.product(*misses))).T)
+    print(
+        f"Twins of the four events: Hs bias {np.mean(misses):+.2f} m; rms of four, 5, 50 and 95 %: "
+        f"{np.percentile(of_four, [5, 50, 95]).round(2)} m; "
+        f"{np.mean(of_four < 0.15):.0%} are below 0.15 m"
+    )
+
+
+def against_the_buoy(options):
+    if not has_data(options):
         return
     print("Sidebands of the stronger line, measured minus model in dB: median (scatter) of spectra")
     for coupling in ("perturbation", "gill1999", "hydrodynamic"):
@@ -94,8 +128,10 @@ def against_the_buoy(options):
 PARTS = {
     "speed": speed,
     "wavehub": against_the_buoy,
-    "synthetic": lambda options: trials(options.cases, of="second order"),
-    "weak": lambda options: trials(options.cases, of="lines"),
+    "twins": twins,
+    "synthetic": lambda options: ideal(options, "second order"),
+    "weak": lambda options: ideal(options, "lines"),
+    "field": lambda options: trials(options.cases, "with a shore radar's faults", field.trial),
 }
 
 

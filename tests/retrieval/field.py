@@ -1,4 +1,4 @@
-"""Seeded trials with the faults of a shore radar, none of which the retrieval's model has.
+"""Seeded trials with the faults of a shore radar, in other forms than the retrieval allows for.
 
 Each of two monostatic radars hears the whole sea in front of it through the beam of an imperfect
 array, under a current that varies. Its spectrum is Welch's, from a time series of 18 minutes with
@@ -14,7 +14,7 @@ from scipy.signal import get_window, welch
 
 import seaecho as se
 from seaecho.geometry.look import radio_wavenumber
-from tests.retrieval.synthetic import THEORY, random_sea
+from tests.retrieval.synthetic import THEORY, random_sea, truth_of
 
 ELEMENTS, SAMPLES, SEGMENT, SAMPLE_RATE = 16, 4096, 512, 4.0
 DOPPLER = np.fft.fftshift(np.fft.fftfreq(SAMPLES, 1 / SAMPLE_RATE))
@@ -69,13 +69,11 @@ def record(sea, normal, current, random, *, snr, **radar):
     return se.MeasuredSpectrum(doppler, power, look=se.Look(normal=normal), mask=[(-0.04, 0.04)])
 
 
-def trial(seed, sea=None):
-    """Two radars' spectra, their settings and the truth, for this sea or a random one."""
+def trial(seed):
+    """Two radars' spectra, their settings and the truth."""
     random = np.random.default_rng([1, seed])
     wind_from, bearing = random.uniform(0, 360, 2)
-    truth = {}
-    if sea is None:
-        sea, truth = random_sea(random, wind_from, lightest=3.5), {"wind_from": wind_from}
+    sea = random_sea(random, wind_from, lightest=3.5)
     highest = min(16e6, 0.45 / (radio_wavenumber(1.0) * float(sea.hs) / 4))
     radar = {"frequency": random.uniform(8e6, highest), "depth": random.choice([25, 60, np.inf])}
     current = se.Current(speed=random.uniform(0.1, 1.2), toward=random.uniform(0, 360))
@@ -83,6 +81,4 @@ def trial(seed, sea=None):
         record(sea, normal, current, random, snr=random.uniform(35, 55), **radar)
         for normal in (bearing, bearing + random.uniform(50, 130))
     ]
-    truth |= {name: float(getattr(sea, name)) for name in ("hs", "tp", "waves_from")}
-    truth |= {"current_speed": float(current.speed), "current_toward": float(current.toward)}
-    return spectra, radar, truth
+    return spectra, radar, truth_of(sea, wind_from, current)

@@ -114,7 +114,11 @@ def trial(seed, **measurement):
         observe(sea, se.Look(half_angle=half, normal=bearing - half), random, **measurement)
         for half in halves
     ]
-    truth = {
+    return spectra, radar, truth_of(sea, wind_from, current)
+
+
+def truth_of(sea, wind_from, current):
+    return {
         "hs": float(sea.hs),
         "tp": float(sea.tp),
         "waves_from": float(sea.waves_from),
@@ -122,7 +126,6 @@ def trial(seed, **measurement):
         "current_speed": float(current.speed),
         "current_toward": float(current.toward),
     }
-    return spectra, radar, truth
 
 
 def errors(result, truth):

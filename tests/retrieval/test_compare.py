@@ -35,6 +35,16 @@ def test_twice_the_energy_is_three_decibels_in_every_sideband(theory):
     np.testing.assert_allclose(result["sideband_median"], 3.01, atol=0.15)
 
 
+def test_the_noise_is_found_under_wings_that_never_reach_it():
+    doppler = np.linspace(-0.7, 0.7, 512)
+    echo = se.cross_section(SEA, LOOK, doppler=doppler, **RADAR, **THEORY).total.values
+    mask = [(-0.41, -0.37), (-0.33, -0.29), (0.29, 0.33), (0.37, 0.41)]  # the gaps beside the lines
+    noise = np.quantile(echo, 0.2)
+    power = (echo + noise) * np.random.default_rng(0).gamma(200, 1 / 200, echo.size)
+    result = se.compare(SEA, se.MeasuredSpectrum(doppler, power, look=LOOK, mask=mask), **RADAR)
+    assert result["noise"].item() == pytest.approx(noise, rel=0.1, abs=0)
+
+
 def test_looks_may_have_different_axes():
     looks = [spectrum(), spectrum(doppler=np.linspace(-1, 1, 400))]
     result = se.compare(SEA, looks, **RADAR)

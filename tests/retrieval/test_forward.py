@@ -57,7 +57,18 @@ def test_the_gradient_is_that_of_the_cost(theory):
     guess = Guess(SYSTEMS, np.zeros(len(FAMILY.texture)), model.first_guess(GRID)[None])
     guess = guess.moved(0.05 * random.normal(size=guess.flat.size))
     gradient = posterior.at(guess).gradient
-    for n in [*range(SYSTEMS.size + 2), *range(-guess.radars.size - 2, 0)]:
+    for n in [
+        *range(SYSTEMS.size + 2),
+        *range(30, gradient.size, 20),
+        *range(-guess.radars.size, 0),
+    ]:
         step = 1e-6 * np.eye(gradient.size)[n]
         above, below = (posterior.at(guess.moved(sign * step)).cost for sign in (1, -1))
         assert gradient[n] == pytest.approx((above - below) / 2e-6, rel=1e-3, abs=1e-4), n
+
+
+def test_skews_are_odd_about_their_axis():
+    patterns = FAMILY.skews(np.radians(FAMILY.direction[5])) @ FAMILY.texture
+    about_axis = np.roll(patterns.reshape(-1, FAMILY.direction.size), -5, axis=1)[:, 1:]
+    np.testing.assert_allclose(about_axis, -about_axis[:, ::-1], atol=1e-12)
+    assert np.abs(patterns).max(axis=1).min() > 0.01

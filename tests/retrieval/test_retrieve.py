@@ -99,6 +99,13 @@ def test_waves_hidden_by_noise_are_flagged_and_the_interval_opens():
     assert high / low > 1.3
 
 
+def test_sidebands_that_pass_for_lines_are_flagged():
+    sea, look = se.pierson_moskowitz(7, wind_from=60), se.Look(half_angle=20, normal=0)
+    measured = spectra(sea, [look], coupling="gill1999", components="patch")
+    result = se.retrieve(measured, frequency=13e6)
+    assert {"poor_fit", "one_line"} & set(result.attrs["flags"].split())
+
+
 def test_a_saturated_sea_is_flagged():
     sea = se.pierson_moskowitz(15, wind_from=250)
     result = se.retrieve(spectra(sea, frequency=25e6), frequency=25e6)
@@ -118,6 +125,6 @@ def test_wave_hub_periods_directions_and_intervals(against_the_buoy):
         assert abs(turn(result["waves_from"] - buoy.waves_from)) < 20
 
 
-@pytest.mark.xfail(reason="two events' sidebands are 3 dB below the theory's; see validation.md")
+@pytest.mark.xfail(reason="event G's sidebands are 2 to 4 dB below the theory's; see validation.md")
 def test_wave_hub_heights_within_15_cm(against_the_buoy):
     assert np.sqrt(np.mean([(result["hs"] - hs) ** 2 for result, _, hs in against_the_buoy])) < 0.15

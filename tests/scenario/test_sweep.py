@@ -304,6 +304,11 @@ def test_overrides_add_change_and_remove_axes(tmp_path):
     assert plan(path, changes).blocks.sizes == {HS: 3, "sea.waves.0.tp_s": 4}
 
 
+def test_a_value_given_for_a_swept_key_is_not_dropped_in_silence(tmp_path):
+    with pytest.warns(se.ValidityWarning, match=f"set sweep.{HS} to a list"):
+        plan(scenario(tmp_path, f'"{HS}" = [1, 2]'), {HS: 3})
+
+
 @pytest.mark.parametrize(
     ("sweep", "message"),
     [

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.special import ndtr
 from seaecho.errors import InputError
 from seaecho.ocean.sea import Sea, as_sea
 from seaecho.results import decibels, described, result_attributes
-from seaecho.retrieval.lines import Lines
+from seaecho.retrieval.lines import Lines, quiet_level
 from seaecho.retrieval.looks import look_variables
 from seaecho.retrieval.quality import line_flags, warn_of
 from seaecho.retrieval.theory import COMPONENTS, COUPLING, prepared
@@ -21,6 +22,7 @@ from seaecho.scattering.peaks import SIDES
 
 SIDEBAND = (0.06, 0.25)  # hertz from a Bragg line
 _ABOVE_NOISE = 2.0  # a bin counts if the measurement or the model is this many times the noise
+_LEAST_NOISE = 0.1  # of the quietest bins; less than this cannot be told from the echo
 _FARTHEST = 10.0  # Hz; beyond this there is only noise
 
 
@@ -58,7 +60,9 @@ def compare(
         if value is not None or name == "sea"
     }
     looks, theory = prepared(measured, frequency, depth, coupling, components)
-    gains, models = zip(*(_model(lines, {**seas, **theory}) for lines in looks), strict=True)
+    gains, echoes = zip(*(_echo(lines, {**seas, **theory}) for lines in looks), strict=True)
+    looks = list(map(_under_the_echo, looks, echoes))
+    models = [echo + lines.noise for echo, lines in zip(echoes, looks, strict=True)]
     warn_of(line_flags(looks))
 
     result = look_variables(looks, models)
@@ -106,8 +110,8 @@ def _one_record(value: Any, name: str) -> Sea:
     return sea
 
 
-def _model(lines: Lines, arguments: dict[str, Any]) -> tuple[float, np.ndarray]:
-    """The gain, and the model in the units of the lines' density."""
+def _echo(lines: Lines, arguments: dict[str, Any]) -> tuple[float, np.ndarray]:
+    """The gain, and the model without noise in the units of the lines' density."""
     spectrum, step = lines.spectrum, lines.spectrum.bin_width
     near = np.abs(spectrum.doppler) < _FARTHEST
     doppler = spectrum.doppler[near] - lines.shift
@@ -132,7 +136,16 @@ def _model(lines: Lines, arguments: dict[str, Any]) -> tuple[float, np.ndarray]:
     model = np.convolve(np.pad(model, reach, "edge"), blur, "valid")
     model += power @ shape(lines.offsets) / step
     gain = lines.power[lines.stronger] / (model[lines.cores[lines.stronger]].sum() * step)
-    return gain * lines.unit, gain * model + lines.noise
+    return gain * lines.unit, gain * model
+
+
+def _under_the_echo(lines: Lines, echo: np.ndarray) -> Lines:
+    """The lines, with a noise floor that leaves out what the echo adds to the quietest bins."""
+    echo, noise = np.where(lines.spectrum.usable, echo, np.nan), lines.noise
+    for _ in range(5):  # which bins count as quiet depends on the noise
+        excess = quiet_level(echo + noise, lines.scatter) - lines.noise
+        noise = max(noise - excess, _LEAST_NOISE * lines.noise)
+    return replace(lines, noise=noise)
 
 
 def _misfits(lines: Lines, model: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 from seaecho.ocean.system import TAIL_POWER
 from seaecho.retrieval.family import SIZE, Family
 from seaecho.retrieval.fit import Fit, Posterior
-from seaecho.retrieval.forward import SHIFT
+from seaecho.retrieval.forward import NOISE, SHIFT
 from seaecho.retrieval.lines import Lines
 
 _TAILS = np.array([0.05, 0.95])
@@ -52,11 +52,16 @@ def probabilities(fits: Sequence[Fit]) -> np.ndarray:
     return weights / weights.sum()
 
 
+def _sea_errors(family: Family, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+    """The derivatives of E by the systems' values and then the texture's, and their covariance."""
+    by_sea = np.vstack([fit.by_systems, family.texture * fit.grids.sum(axis=0)])
+    return by_sea, np.linalg.inv(fit.curvature)[: len(by_sea), : len(by_sea)]
+
+
 def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]]:
     """Value and deviation of ln Hs, of ln Tm01, and of the two directions in radians."""
     family, grid = posterior.family, fit.grids.sum(axis=0)
-    size = len(fit.slopes)
-    covariance = np.linalg.inv(fit.curvature)[:size, :size]
+    by_sea, covariance = _sea_errors(family, fit)
     turn = np.exp(1j * np.radians(family.direction))
     even = np.ones(turn.size)
 
@@ -66,8 +71,8 @@ def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]
         return np.append(np.log(total), slopes @ weights.ravel() / total)
 
     area = _moment_weights(family, 0)
-    variance = logarithm(np.outer(area, even), grid, fit.slopes)
-    first = logarithm(np.outer(_moment_weights(family, 1), even), grid, fit.slopes)
+    variance = logarithm(np.outer(area, even), grid, by_sea)
+    first = logarithm(np.outer(_moment_weights(family, 1), even), grid, by_sea)
     height = variance / 2
     height[0] += math.log(4)
 
@@ -76,19 +81,19 @@ def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]
     short = np.outer(area * (family.frequency > min(0.9 * bragg, 0.4)), turn)
     shortest = np.outer(area * (family.frequency > min(1.3 * bragg, 0.45)), even)
     wind = int((fit.grids @ shortest.ravel()).argmax())
-    slopes = np.zeros_like(fit.slopes)
+    slopes = np.zeros_like(by_sea)
     own, texture = slice(wind * SIZE, (wind + 1) * SIZE), slice(fit.guess.systems.size, None)
-    slopes[own], slopes[texture] = fit.slopes[own], family.texture * fit.grids[wind]
+    slopes[own], slopes[texture] = by_sea[own], family.texture * fit.grids[wind]
 
     linear = {
         "hs": height,
         "tm01": variance - first,
-        "waves_from": logarithm(np.outer(area, turn), grid, fit.slopes).imag,
+        "waves_from": logarithm(np.outer(area, turn), grid, by_sea).imag,
         "wind_from": logarithm(short, fit.grids[wind], slopes).imag,
     }
     variances = {name: row[1:] @ covariance @ row[1:] for name, row in linear.items()}
-    axis, *by_sea = linear["wind_from"]
-    variances["wind_from"] = by_sea @ _given_skew(posterior, fit, covariance, axis) @ by_sea
+    axis, *turning = linear["wind_from"]
+    variances["wind_from"] = turning @ _given_skew(posterior, fit, covariance, axis) @ turning
     # An error that all the sidebands share leaves no misfit. Take it to be like those that do.
     variances["hs"] += (posterior.scales.smooth_error / 2) ** 2
     return {name: (row[0], math.sqrt(variances[name])) for name, row in linear.items()}
@@ -138,23 +143,24 @@ def _peak_period(family: Family, fits: Sequence[Fit], weights: np.ndarray) -> Es
 
     random, periods = np.random.default_rng(0), []
     for fit, weight in zip(fits, weights, strict=True):
-        size, grid = len(fit.slopes), fit.grids.sum(axis=0)
-        root = np.linalg.cholesky(np.linalg.inv(fit.curvature)[:size, :size])
-        steps = random.standard_normal((round(_DRAWS * weight), size)) @ root.T
+        grid, (by_sea, covariance) = fit.grids.sum(axis=0), _sea_errors(family, fit)
+        root = np.linalg.cholesky(covariance)
+        steps = random.standard_normal((round(_DRAWS * weight), len(root))) @ root.T
         # Linear in E and not in ln E, which would raise peaks where the data allow none.
-        periods += [period(np.maximum(grid + change, 1e-3 * grid)) for change in steps @ fit.slopes]
+        periods += [period(np.maximum(grid + change, 1e-3 * grid)) for change in steps @ by_sea]
     value, (low, high) = period(fits[0].grids.sum(axis=0)), np.quantile(periods, _TAILS)
     half_cell = math.sqrt(family.frequency[1] / family.frequency[0])
     return Estimate(value, min(low, value / half_cell), max(high, value * half_cell))
 
 
 def refined_lines(posterior: Posterior, fit: Fit) -> list[Lines]:
-    """Each look's lines, at the shift that the sidebands also favour."""
+    """Each look's lines, with the noise and the shift that the whole fit favours."""
     radars = fit.guess.radars
     variances = np.diag(np.linalg.inv(fit.curvature))[-radars.size :].reshape(radars.shape)
     return [
         replace(
             look.lines,
+            noise=math.exp(radar[NOISE]),
             shift=look.lines.shift + radar[SHIFT] * look.lines.shift_error,
             shift_error=math.hypot(
                 math.sqrt(variance[SHIFT]) * look.lines.shift_error,

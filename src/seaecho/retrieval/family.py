@@ -76,7 +76,15 @@ class Family:
         self.frequency = np.array(frequency)
         self.direction = np.arange(DIRECTIONS) * 360 / DIRECTIONS
         self._log_frequency, self._angle = np.log(self.frequency), np.radians(self.direction)
-        self.texture, self._orders = self._texture_basis()
+        # The Gaussian process is a sum of patterns with unit normal weights. Each is a mode of
+        # frequency times a harmonic of direction, whose order is negative for a sine.
+        orders = [sign * order for order in _HARMONICS for sign in (1, -1)[: 2 if order else 1]]
+        self._modes = [self._frequency_modes(*_HARMONICS[abs(order)]) for order in orders]
+        self._waves = np.array(
+            [np.sin(-n * self._angle) if n < 0 else np.cos(n * self._angle) for n in orders]
+        )
+        self._orders = np.repeat(orders, [len(modes) for modes in self._modes])
+        self.texture = np.vstack(list(map(np.kron, self._modes, self._waves)))
 
     def system(self, values: np.ndarray, *, swell: bool) -> tuple[np.ndarray, np.ndarray]:
         """E on the flat grid in m²/Hz/degree, and the derivatives of ln E as (SIZE, grid)."""
@@ -113,13 +121,18 @@ class Family:
 
     def sea(self, systems: np.ndarray, texture: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """E of each system as (systems, grid), and the derivatives of their sum by the systems'
-        values and then the texture's, as (values, grid). The texture may be empty."""
-        basis = self.texture[: texture.size]
-        factor = np.exp(np.clip(texture @ basis, -20, 20))
+        values, as (values, grid). The texture may be empty."""
+        factor = np.exp(np.clip(texture @ self.texture[: texture.size], -20, 20))
         parts = [self.system(values, swell=n > 0) for n, values in enumerate(systems)]
         grids = np.array([grid for grid, _ in parts]) * factor
         slopes = [grid * slope for grid, (_, slope) in zip(grids, parts, strict=True)]
-        return grids, np.concatenate([*slopes, basis * grids.sum(axis=0)])
+        return grids, np.concatenate(slopes)
+
+    def by_texture(self, by_log_sea: np.ndarray) -> np.ndarray:
+        """Rows of derivatives by ln E, as derivatives by the weights of the texture."""
+        harmonics = self._waves @ by_log_sea.reshape(-1, DIRECTIONS).T
+        rows = harmonics.reshape(len(self._waves), len(by_log_sea), -1)
+        return np.hstack([row @ modes.T for row, modes in zip(rows, self._modes, strict=True)])
 
     def skews(self, axis: float) -> np.ndarray:
         """The orthonormal blends of the texture's patterns that are odd about a direction."""
@@ -128,17 +141,9 @@ class Family:
         turn = self._orders[self._orders > 0, None] * axis
         return np.cos(turn) * sines - np.sin(turn) * cosines
 
-    def _texture_basis(self) -> tuple[np.ndarray, np.ndarray]:
-        """Patterns on the grid, whose sum with unit normal weights is the Gaussian process; and
-        the harmonic of each, negative for a sine."""
+    def _frequency_modes(self, share: float, scales: tuple[float, ...]) -> np.ndarray:
         apart = self._log_frequency[:, None] - self._log_frequency
-        patterns, orders = [], []
-        for order, (share, scales) in _HARMONICS.items():
-            covariance = np.mean([np.exp(-0.5 * (apart / s) ** 2) for s in scales], axis=0)
-            variances, modes = np.linalg.eigh(covariance)
-            kept = variances > 0.01 * variances.max()
-            modes = share * modes[:, kept] * np.sqrt(variances[kept])
-            for wave, sign in ((np.cos, 1), (np.sin, -1))[: 2 if order else 1]:
-                patterns += [np.outer(mode, wave(order * self._angle)).ravel() for mode in modes.T]
-                orders += [sign * order] * modes.shape[1]
-        return np.array(patterns), np.array(orders)
+        covariance = np.mean([np.exp(-0.5 * (apart / s) ** 2) for s in scales], axis=0)
+        variances, modes = np.linalg.eigh(covariance)
+        kept = variances > 0.01 * variances.max()
+        return share * (modes[:, kept] * np.sqrt(variances[kept])).T

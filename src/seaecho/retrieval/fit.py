@@ -37,7 +37,7 @@ class Fit:
 
     guess: Guess
     grids: np.ndarray  # E of each system
-    slopes: np.ndarray  # of their sum, by the sea's values
+    by_systems: np.ndarray  # the derivatives of their sum by the systems' values
     echoes: list[Echo]
     residuals: list[np.ndarray]
     jacobians: list[np.ndarray]  # of each look's residuals, by all the values
@@ -75,17 +75,21 @@ class Posterior:
         return cls(family, looks, scales, errors)
 
     def at(self, guess: Guess) -> Fit:
-        grids, slopes = self.family.sea(guess.systems, guess.texture)
+        grids, by_systems = self.family.sea(guess.systems, guess.texture)
+        grid, sea_values = grids.sum(axis=0), len(by_systems) + guess.texture.size
         departure, spread = self._prior(guess)
         cost = 0.5 * np.sum((departure / spread) ** 2)
         gradient, curvature = departure / spread**2, np.diag(spread**-2.0)
         echoes, residuals, jacobians = [], [], []
         for n, (look, errors) in enumerate(zip(self.looks, self.errors, strict=True)):
-            echo = look.echo(grids.sum(axis=0), guess.radars[n])
+            echo = look.echo(grid, guess.radars[n])
             residual, slope = errors.residual(look.bands.measured / echo.total)
             jacobian = np.zeros((residual.size, spread.size))
-            jacobian[:, : len(slopes)] = echo.by_sea @ slopes.T
-            first = len(slopes) + n * guess.radars.shape[1]
+            jacobian[:, : len(by_systems)] = echo.by_sea @ by_systems.T
+            if guess.texture.size:
+                by_texture = self.family.by_texture(echo.by_sea * grid)
+                jacobian[:, len(by_systems) : sea_values] = by_texture
+            first = sea_values + n * guess.radars.shape[1]
             jacobian[:, first : first + guess.radars.shape[1]] = echo.by_radar
             jacobian *= (-slope / echo.total)[:, None]
             white, white_jacobian = errors.whitening @ residual, errors.whitening @ jacobian
@@ -96,7 +100,16 @@ class Posterior:
             residuals.append(residual)
             jacobians.append(jacobian)
         return Fit(
-            guess, grids, slopes, echoes, residuals, jacobians, cost, gradient, curvature, spread
+            guess,
+            grids,
+            by_systems,
+            echoes,
+            residuals,
+            jacobians,
+            cost,
+            gradient,
+            curvature,
+            spread,
         )
 
     def improved(self, guess: Guess, *, steps: int, tolerance: float = 0.1) -> Fit:

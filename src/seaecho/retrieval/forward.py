@@ -27,7 +27,7 @@ from seaecho.scattering.sums import SparseRows
 
 # Bands are wider than bins, so they need a quarter of the nodes that a cross section does.
 _RESOLUTION = Resolution(angle=36.0, frequency=0.2, doppler=0.05)
-SHIFT = 2  # its place among a radar's values
+NOISE, SHIFT = 1, 2  # their places among a radar's values
 _LEAK, _LEAK_SPREAD = math.log(3e-4), 3.0  # the prior of a skirt's share of its line
 # The priors of the mean gain of a sector over the main beam's, and of one sector about that mean.
 _SIDELOBES, _SIDELOBES_SPREAD, _SECTOR_SPREAD = math.log(1e-3), 2.0, 1.2
@@ -70,11 +70,8 @@ class LookModel:
             self._band_means(mesh, n * lines.shift_error, 2 * mesh.doppler.size)
             for n in (-1.5, 0, 1.5)
         )
-        self._pattern = sparse.csr_array(
-            sum(abs(each.toarray()) for each in (below, middle, above))
-        )
         parabola = middle, (above - below) / 3, (above + below - 2 * middle) / 4.5
-        self._parabola = np.array([term.toarray()[self._pattern.nonzero()] for term in parabola])
+        self._parabola = np.array([term.toarray().T for term in parabola])
 
         # The antenna terms are linear in the sea, given the power of the line that carries them.
         points = self.line_weights.shape[1]
@@ -111,10 +108,10 @@ class LookModel:
         leakage, profiles = stray + skirts.sum(axis=(0, 1)), self.bands.cores / whole
         power = self.line_weights @ grid
 
-        rows, gradient = forms.value_and_gradient(self._form, grid)
-        averaging = self._averaging([1, shift, shift**2])
-        second_order, by_sea = averaging @ rows, averaging @ gradient
-        by_shift = self._averaging([0, 1, 2 * shift]) @ rows
+        averaging = np.tensordot([1, shift, shift**2], self._parabola, 1)
+        rows, by_sea = forms.value_and_gradient(self._form, grid, averaging)
+        level, slope, bend = rows @ self._parabola
+        second_order, by_shift = level + shift * (slope + shift * bend), slope + 2 * shift * bend
         by_power = profiles.copy()
         for side, matrix in self._antennas:
             sidebands = matrix @ grid
@@ -132,12 +129,6 @@ class LookModel:
         floor = np.full(signal.size, noise)
         by_radar = np.vstack([signal, floor, gain * by_shift, stray, strays, *by_shares]).T
         return Echo(signal + leakage + noise, second_order, leakage, by_sea, by_radar)
-
-    def _averaging(self, powers: list[float]) -> sparse.csr_array:
-        """The sum of the parabola's three matrices with these weights."""
-        pattern = self._pattern
-        entries = powers @ self._parabola, pattern.indices, pattern.indptr
-        return sparse.csr_array(entries, shape=pattern.shape)
 
     def _band_means(self, mesh: Any, origin: float, columns: int) -> sparse.csr_array:
         """The matrix from a mesh's values to the bands, blurred by a Gaussian as wide as a line."""

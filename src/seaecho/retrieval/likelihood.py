@@ -66,7 +66,7 @@ def softened(residual: np.ndarray, deviation: np.ndarray) -> tuple[np.ndarray, n
 
 
 def errors_of(look: LookModel, scales: Scales, shares: Shares, misfit: np.ndarray) -> Errors:
-    """The errors of a look's bands, of which any whose `misfit` in ln power is wild is set aside."""
+    """The errors of a look's bands. One whose `misfit` in ln power is wild is set aside."""
     bands = look.bands
     centre = (bands.low + bands.high) / 2
 

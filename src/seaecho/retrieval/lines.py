@@ -105,7 +105,7 @@ def find_lines(spectrum: MeasuredSpectrum, frequency: float, depth: float) -> Li
             "unknown. Narrow the mask."
         )
 
-    noise = _noise_floor(density, scatter)
+    noise = quiet_level(density, scatter) / scatter.exceeded(0.5)
     power = np.array([max((density[core] - noise).sum() * step, 0) for core in cores])
     lift = _DYNAMIC_RANGE * power.max() if noise < _DYNAMIC_RANGE * power.max() else 0.0
     return Lines(
@@ -128,13 +128,13 @@ def _shift_per_speed(geometry: Geometry) -> float:
     return float(doppler_of_motion(geometry.look, geometry.frequency, 1.0, geometry.look.normal))
 
 
-def _noise_floor(density: np.ndarray, scatter: Scatter) -> float:
-    """The level of the quietest stretches."""
+def quiet_level(density: np.ndarray, scatter: Scatter) -> float:
+    """The median of the quietest stretches."""
     values = density[np.isfinite(density)]
     medians = np.array([np.median(part) for part in np.array_split(values, 16)])
     scatter_of_median = 1.25 * math.sqrt(16 * scatter.bins_per_sample / values.size)
     quiet = np.sort(medians)[1] * math.exp(3 * scatter_of_median / math.sqrt(scatter.averages))
-    return float(np.median(medians[medians <= quiet])) / scatter.exceeded(0.5)
+    return float(np.median(medians[medians <= quiet]))
 
 
 def _search(

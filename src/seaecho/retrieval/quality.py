@@ -11,6 +11,7 @@ from seaecho.propagation.saturation import SATURATION_LIMIT, saturation
 from seaecho.results import decibels
 from seaecho.retrieval.estimates import Estimate
 from seaecho.retrieval.fit import Fit, Posterior
+from seaecho.retrieval.forward import NOISE
 from seaecho.retrieval.likelihood import OUTLIER
 from seaecho.retrieval.lines import Lines
 
@@ -34,8 +35,8 @@ def crossing_angle(looks: Sequence[Lines]) -> float:
 def second_order_snr(posterior: Posterior, fit: Fit) -> list[float]:
     """The highest band of each look's fitted second order over its noise, in dB."""
     return [
-        float(decibels(max(echo.second_order.max() / look.lines.noise, 1e-10)))
-        for look, echo in zip(posterior.looks, fit.echoes, strict=True)
+        float(decibels(max(echo.second_order.max() / math.exp(radar[NOISE]), 1e-10)))
+        for radar, echo in zip(fit.guess.radars, fit.echoes, strict=True)
     ]
 
 

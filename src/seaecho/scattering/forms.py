@@ -76,19 +76,38 @@ def evaluate(form: QuadraticForm | SparseRows, grid: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def value_and_gradient(form: QuadraticForm, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each row of a form for one flat grid, and its derivatives as (rows, points of the grid)."""
-    gradient = np.zeros((form.size + 1, grid.size))
-    value = np.zeros(form.size + 1)
+def value_and_gradient(
+    form: QuadraticForm, grid: np.ndarray, blends: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row of a form for one flat grid, and the derivatives of some blends of the rows.
+
+    `blends` is (rows, blends) and mostly zero. The derivatives are (blends, points of the grid).
+    """
+    value, gradient = np.zeros(form.size), np.zeros((blends.shape[1], grid.size))
+    of_bundle, of_row = np.empty((grid.size, _BUNDLE)), np.empty(grid.size)
     for bundle in range(len(form.rows)):
-        for n in range(form.start[bundle], form.start[bundle + 1]):
+        of_bundle[:] = 0
+        for n in range(np.uint64(form.start[bundle]), np.uint64(form.start[bundle + 1])):
             i, j = form.pairs[n, 0], form.pairs[n, 1]
+            first, second = grid[i], grid[j]
             for place in range(_BUNDLE):
-                row, weight = form.rows[bundle, place], form.weights[n, place]
-                value[row] += weight * grid[i] * grid[j]
-                gradient[row, i] += weight * grid[j]
-                gradient[row, j] += weight * grid[i]
-    return value[:-1], gradient[:-1]
+                of_bundle[i, place] += form.weights[n, place] * second
+                of_bundle[j, place] += form.weights[n, place] * first
+        for place in range(_BUNDLE):
+            row = form.rows[bundle, place]
+            if row == form.size:
+                continue
+            twice = 0.0  # Euler's theorem gives a quadratic from its gradient
+            for point in range(grid.size):
+                of_row[point] = of_bundle[point, place]
+                twice += of_row[point] * grid[point]
+            value[row] = twice / 2
+            for blend in range(blends.shape[1]):
+                weight = blends[row, blend]
+                if weight != 0:
+                    for point in range(grid.size):
+                        gradient[blend, point] += weight * of_row[point]
+    return value, gradient
 
 
 @hot_kernel

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from seaecho.errors import InputError
+from seaecho.errors import InputError, warn
 from seaecho.io.text import read_text
 from seaecho.scenario.load import MAX_SCENARIO_BYTES, checked_scenario, overridden
 from seaecho.scenario.section import normal_name
@@ -29,6 +29,11 @@ def read_sweep(path: Path, overrides: Mapping[str, Any]) -> tuple[dict[str, Any]
             table = dotted(table)
             for name, key in own.items():
                 _change(table, normal_name(key.replace('"', "")), overrides[name])
+            for name in (name for name in others if normal_name(name) in map(normal_name, table)):
+                warn(
+                    f"{name} is swept, so the value given for it is not used. To hold it fixed, "
+                    f"set sweep.{name} to a list of that one value."
+                )
         # Any frequency will do to check this one table.
         checked = checked_scenario({"radar": {"frequency_mhz": 10}, "sweep": table}).sweep
     assert checked is not None
