@@ -118,3 +118,21 @@ def test_matlab(tmp_path):
     path.write_bytes(b"MATLAB 7.3 MAT-file".ljust(600))
     with pytest.raises(se.InputError, match="'-v7'"):
         se.read_doppler(path, look=LOOK)
+
+
+def test_an_amplitude_is_not_taken_for_power_in_silence(tmp_path):
+    path = table(tmp_path, "doppler_hz,Amplitude", DOPPLER, POWER**0.5)
+    with pytest.warns(se.ValidityWarning, match="square it"):
+        se.read_doppler(path, look=se.Look())
+
+
+def test_power_without_its_noise_is_not_taken_for_decibels(tmp_path):
+    path = table(tmp_path, "doppler_hz,power", DOPPLER, POWER - 1e-14)
+    with pytest.raises(se.InputError, match="Leave the noise in"):
+        se.read_doppler(path, look=se.Look())
+
+
+def test_a_bin_without_a_frequency_is_masked(tmp_path):
+    blank = DOPPLER == 0.5
+    path = table(tmp_path, "doppler_hz,power_db", np.where(blank, "", DOPPLER.astype(str)), LEVEL)
+    assert_read(path, np.where(blank, np.nan, POWER))

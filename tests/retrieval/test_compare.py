@@ -40,9 +40,10 @@ def test_the_noise_is_found_under_wings_that_never_reach_it():
     echo = se.cross_section(SEA, LOOK, doppler=doppler, **RADAR, **THEORY).total.values
     mask = [(-0.41, -0.37), (-0.33, -0.29), (0.29, 0.33), (0.37, 0.41)]  # the gaps beside the lines
     noise = np.quantile(echo, 0.2)
-    power = (echo + noise) * np.random.default_rng(0).gamma(200, 1 / 200, echo.size)
-    result = se.compare(SEA, se.MeasuredSpectrum(doppler, power, look=LOOK, mask=mask), **RADAR)
-    assert result["noise"].item() == pytest.approx(noise, rel=0.1, abs=0)
+    powers = (echo + noise) * np.random.default_rng(0).gamma(200, 1 / 200, (8, echo.size))
+    looks = [se.MeasuredSpectrum(doppler, power, look=LOOK, mask=mask) for power in powers]
+    found = se.compare(SEA, looks, **RADAR)["noise"].mean().item()
+    assert found == pytest.approx(noise, rel=0.1, abs=0)
 
 
 def test_looks_may_have_different_axes():

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from seaecho.plot.compare import plot_overlay
 from seaecho.plot.style import BLUE, DOPPLER_LABEL, GREY, MOST_PANELS, RED, new_figure, tidy
@@ -45,13 +46,16 @@ def _directional(axes: Any, result: xr.Dataset) -> None:
         angle, efth["freq"], np.maximum(level, -99), np.linspace(-_SPAN, 0, 11), cmap="Blues"
     )
     axes.figure.colorbar(filled, ax=axes, shrink=0.7, pad=0.08, label="dB below the peak")
-    for wind_from in result["wind_from_candidates"].dropna("candidate").values:
+    winds = result["wind_from_candidates"].dropna("candidate").values
+    for wind_from, words in zip(winds, ("wind", "or wind"), strict=False):
         start, end = ((math.radians(wind_from), share * _HIGHEST) for share in (0.9, 0.6))
         arrow = {"arrowstyle": "-|>", "color": RED}
-        axes.annotate("wind", end, start, arrowprops=arrow, color=RED, ha="center", size=9)
+        axes.annotate(words, end, start, arrowprops=arrow, color=RED, ha="center", size=9)
     axes.set(theta_zero_location="N", theta_direction=-1, ylim=(0, _HIGHEST))
     axes.set_thetagrids([0, 90, 180, 270], list("NESW"))
     axes.set_rgrids([0.1, 0.2, 0.3, 0.4], ["0.1", "0.2", "0.3", "0.4 Hz"], size=7, color=GREY)
+    for label in axes.get_yticklabels():
+        label.set_path_effects([withStroke(linewidth=2, foreground="white")])
     axes.grid(linewidth=0.4)
     ambiguous = " (or their mirror image)" if result["waves_from"].isnull() else ""
     axes.set_title(f"Where the waves come from{ambiguous}", fontsize=10.5)

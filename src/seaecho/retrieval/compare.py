@@ -12,9 +12,10 @@ from scipy.special import ndtr
 from seaecho.errors import InputError
 from seaecho.ocean.sea import Sea, as_sea
 from seaecho.results import decibels, described, result_attributes
+from seaecho.retrieval.line_flags import line_flags
 from seaecho.retrieval.lines import Lines, quiet_level
 from seaecho.retrieval.looks import look_variables
-from seaecho.retrieval.quality import line_flags, warn_of
+from seaecho.retrieval.quality import warn_of
 from seaecho.retrieval.theory import COMPONENTS, COUPLING, prepared
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.cross_section import cross_section

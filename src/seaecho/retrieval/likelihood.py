@@ -87,6 +87,5 @@ def errors_of(look: LookModel, scales: Scales, shares: Shares, misfit: np.ndarra
     deviation = np.sqrt(np.diag(covariance))
     wild = (np.abs(misfit) > OUTLIER * deviation) & ~bands.is_line
     aside = np.diag(100 * deviation**2 * wild)
-    # NumPy's solvers throughout: SciPy's have their own threads, which would fight with these.
     whitening = np.linalg.inv(np.linalg.cholesky(covariance + aside))
     return Errors(known + aside, patterns, deviation, whitening, 1 - bands.variance / deviation**2)

@@ -159,7 +159,9 @@ def _even_axis(doppler: np.ndarray, label: str) -> tuple[np.ndarray, np.ndarray]
         )
     usual = np.median(steps)
     usual = steps[steps < 1.6 * usual].mean()
-    for strides in (np.ones(steps.size), np.maximum(np.round(steps / usual), 1)):
+    whole, gapped = np.ones(steps.size), np.maximum(np.round(steps / usual), 1)
+    # Many long steps may come of rounding, but one or two are missing rows.
+    for strides in (gapped, whole) if np.sum(gapped > 1) <= 2 else (whole, gapped):
         place = np.append(0, np.cumsum(strides))
         step, start = np.polyfit(place, doppler, 1)
         if place[-1] < MAX_BINS and np.abs(start + step * place - doppler).max() < 0.6 * step:

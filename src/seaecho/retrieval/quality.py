@@ -1,4 +1,4 @@
-"""Quality flags: each is a name, and a sentence with the value, the limit and the remedy."""
+"""How good a retrieval is, and the flags that say where it is not."""
 
 import itertools
 import math
@@ -13,9 +13,8 @@ from seaecho.retrieval.estimates import Estimate
 from seaecho.retrieval.fit import Fit, Posterior
 from seaecho.retrieval.forward import NOISE
 from seaecho.retrieval.likelihood import OUTLIER
+from seaecho.retrieval.line_flags import Flags, line_flags
 from seaecho.retrieval.lines import Lines
-
-Flags = dict[str, str]
 
 PARALLEL = 3.0  # degrees; normals closer than this count as one look
 _POOR_CROSSING = 25.0  # degrees; the error across the normals is then over three times theirs
@@ -44,16 +43,6 @@ def model_error(posterior: Posterior) -> float:
     """The standard deviation in dB by which the fitted model misses, beyond the scatter."""
     scales = posterior.scales
     return float(decibels(math.e) * math.hypot(scales.rough_error, scales.smooth_error))
-
-
-def line_flags(looks: Sequence[Lines]) -> Flags:
-    lone = [lines for lines in looks if not lines.found.all()]
-    if not lone:
-        return {}
-    return {
-        "one_line": f"{lone[0].spectrum.label} shows only one Bragg line, so its current rests on "
-        "that line alone, and a wrong radio frequency or half angle would go unseen. Check both."
-    }
 
 
 def retrieval_flags(posterior: Posterior, fit: Fit, state: dict[str, Estimate]) -> Flags:
@@ -97,7 +86,7 @@ def retrieval_flags(posterior: Posterior, fit: Fit, state: dict[str, Estimate]) 
             place = (look.bands.low[band] + look.bands.high[band]) / 2 + look.lines.shift
             flags["interference"] = (
                 f"{look.lines.spectrum.label} has a peak at {place:+.3f} Hz that no sea explains, "
-                "such as a ship's, and it was set aside. Mask it to be sure."
+                "such as a ship's, and it was set aside. Mask it, unless it is a Bragg line."
             )
     return flags
 

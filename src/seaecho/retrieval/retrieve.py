@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from seaecho.results import described, result_attributes
 from seaecho.retrieval.bands import on_bins
@@ -74,10 +75,11 @@ def retrieve(
         LookModel(lines, family, *terms, looks[:n] + looks[n + 1 :])
         for n, lines in enumerate(looks)
     ]
-    posterior, fits = best_fits(family, models)
-    best, looks = fits[0], refined_lines(posterior, fits[0])
-
-    state = sea_state(posterior, fits)
+    # The matrices are small: threads gain nothing, and on a busy machine cost twentyfold.
+    with threadpool_limits(1, "blas"):
+        posterior, fits = best_fits(family, models)
+        best, looks = fits[0], refined_lines(posterior, fits[0])
+        state = sea_state(posterior, fits)
     flags = retrieval_flags(posterior, best, state)
     candidates = {name: [state[name].value, math.nan] for name in ("waves_from", "wind_from")}
     if crossing_angle(looks) >= PARALLEL:

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from seaecho import checks
-from seaecho.errors import InputError
+from seaecho.errors import InputError, warn
 from seaecho.geometry.look import Look
 from seaecho.io.measured.sources import LABELS, opened
 from seaecho.results import from_decibels
@@ -30,6 +30,7 @@ _POWERS = (
 )
 _DECIBELS = {"db", "dbm", "dbw", "dbfs", "dbsm", "decibel", "decibels"}
 _LINEAR = {"linear", "lin", "w", "mw", "watt", "watts"}
+_AMPLITUDES = {"amplitude", "amp", "magnitude", "mag", "abs", "voltage", "volts"}
 _HIGHEST_DB = 300.0
 
 
@@ -78,11 +79,17 @@ def read_doppler(
         doppler, power = (_values(path, dataset[each]) for each in (axis, chosen))
         if (scale or _scale(path, dataset[chosen], power)) == "db":
             power = _from_levels(path, power)
+        elif not scale and _AMPLITUDES.intersection(_words(chosen).split()):
+            warn(
+                f"{chosen} in {path} is read as power. If it is an amplitude, as it is named, "
+                'the waves will be far too high: square it. If it is power, say scale = "linear".'
+            )
         if chosen == "clutter":  # what a receiver hears is the sum of these
             power = power + sum(dataset[n].values for n in ("noise", "target_echo") if n in names)
+        placed = ~np.isnan(doppler)  # a bin with no frequency is as good as a missing row
         return MeasuredSpectrum(
-            doppler * _hertz_per_unit(dataset[axis]),
-            power,
+            doppler[placed] * _hertz_per_unit(dataset[axis]),
+            power[placed],
             look=look or _look(path, dataset),
             mask=mask,
             averages=averages,
@@ -122,7 +129,7 @@ def _chosen(
         )
     raise InputError(
         f"{path} does not show which of {', '.join(found[:20])} holds the {wanted}. Name one as "
-        f"{key}."
+        f"{key}." + " A table needs one row for each Doppler bin." * (len(found) > 20)
     )
 
 
@@ -189,6 +196,11 @@ def _scale(path: Path, array: xr.DataArray, power: np.ndarray) -> str:
     if words & _LINEAR or not values.size:
         return "linear"
     if (power < 0).mean() > 0.01 and values.max() < _HIGHEST_DB:
+        if np.ptp(values) < 3 and values.max() > 10 * -values.min():  # no line is so low in dB
+            raise InputError(
+                f"{array.name} in {path} has negative values, but looks like linear power with the "
+                'noise taken off. Leave the noise in; or if it is in decibels, say scale = "db".'
+            )
         return "db"
     # Levels in dB stay within a few hundred, and a Bragg line is never 30 times the usual level.
     if not 1 < values.max() < _HIGHEST_DB or values.max() > 30 * np.median(values):

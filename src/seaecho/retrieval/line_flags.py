@@ -1,0 +1,86 @@
+"""The quality flags that spectra raise by themselves, with no sea fitted to them.
+
+Each is a name, and a sentence with the value, the limit and the remedy.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seaecho.retrieval.lines import FASTEST_CURRENT, Lines
+
+Flags = dict[str, str]
+
+_SPACING_ERROR = 0.03  # a nominal frequency, such as 12 MHz for 12.25, is off by less
+_CURRENT_ERROR = 0.1  # m/s; real looks differ by less, as their patches are not quite the same
+_CLIPPED = 0.2  # of the bins
+
+
+def line_flags(looks: Sequence[Lines]) -> Flags:
+    """Each flag that a look raises, in the words of the first to raise it."""
+    checks = {"line_spacing": _line_spacing, "one_line": _one_line, "clipped": _clipped}
+    flags = {name: next(filter(None, map(check, looks)), "") for name, check in checks.items()}
+    flags["looks_disagree"] = _disagreement(looks)
+    return {name: words for name, words in flags.items() if words}
+
+
+def _one_line(lines: Lines) -> str:
+    if lines.found.all():
+        return ""
+    return (
+        f"{lines.spectrum.label} shows only one Bragg line, so its current of {lines.current:+.2f} "
+        "m/s rests on that line alone. Check the radio frequency and the half angle, that no mask "
+        f"hides the stronger line, and that the current is below {FASTEST_CURRENT} m/s."
+    )
+
+
+def _line_spacing(lines: Lines) -> str:
+    strong, weak = lines.stronger, 1 - lines.stronger
+    near = np.abs(lines.offsets[weak]) < (0.15 if lines.found[weak] else 0.5) * lines.bragg
+    near &= lines.spectrum.usable
+    if not lines.cores[weak].any() or not near.any():
+        return ""
+    peaks = [np.where(bins, lines.density, 0).argmax() for bins in (lines.cores[strong], near)]
+    if lines.density[peaks[1]] < 30 * np.median(lines.density[near]):
+        return ""
+    apart, due = float(np.ptp(lines.spectrum.doppler[peaks])), 2 * lines.bragg
+    if abs(apart - due) < max(_SPACING_ERROR * due, 2 * lines.spectrum.bin_width, 3 * lines.width):
+        return ""
+    fitting = lines.geometry.frequency / 1e6 * (apart / due) ** 2
+    return (
+        f"{lines.spectrum.label} has two peaks {apart:.3f} Hz apart, where its Bragg lines should "
+        f"be {due:.3f} Hz apart. If they are the lines, they suit about {fitting:.1f} MHz. Check "
+        "the radio frequency, the half angle and the depth."
+    )
+
+
+def _clipped(lines: Lines) -> str:
+    power = lines.spectrum.power[lines.spectrum.usable]
+    floor = power.min()
+    at_floor = np.mean(power == floor)
+    # A simulation with even noise also rests on a floor, but comes down to it gently.
+    if not floor or at_floor < max(
+        _CLIPPED, 10 * np.mean((power > floor) & (power < 1.02 * floor))
+    ):
+        return ""
+    return (
+        f"{lines.spectrum.label} has {at_floor:.0%} of its bins at its lowest level, as if it were "
+        "clipped there. That level is taken for noise, so weak sidebands, and the waves, come out "
+        "too low. Give the spectrum as it was before clipping."
+    )
+
+
+def _disagreement(looks: Sequence[Lines]) -> str:
+    """Three looks or more must agree on one current."""
+    normals = np.radians([lines.spectrum.normal for lines in looks])
+    design = np.column_stack([np.cos(normals), np.sin(normals)])
+    currents = np.array([lines.current for lines in looks])
+    misses = np.abs(currents - design @ np.linalg.lstsq(design, currents)[0])
+    limit = max(_CURRENT_ERROR, *(4 * lines.current_error for lines in looks))
+    if misses.max() < limit:
+        return ""
+    return (
+        f"No one current fits the looks: the best misses one of them by {misses.max():.2f} m/s, "
+        f"above the limit of {limit:.2f} m/s. Check each normal and each sign of Doppler, and that "
+        "the looks are of one patch at one time."
+    )
