@@ -69,6 +69,13 @@ def test_ships_are_set_aside():
     assert result.attrs["flags"] == "interference"
 
 
+def test_a_filters_notch_is_set_aside():
+    measured = spectra()
+    for each in measured:
+        each.power[np.abs(each.doppler - 0.22) < 0.015] *= 1e-6
+    assert_found(se.retrieve(measured, frequency=13e6))
+
+
 def test_blank_bins_beside_the_lines():
     measured = spectra(doppler=np.linspace(-1.4, 1.4, 2048))
     for each in measured:

@@ -85,7 +85,9 @@ def errors_of(look: LookModel, scales: Scales, shares: Shares, misfit: np.ndarra
     known = np.diag(bands.variance) + alike(_LEAKAGE_ERROR * shares.leakage, _ALONG_LEAKAGE)
     covariance = known + np.tensordot(np.square(scales[: len(patterns)]), patterns, 1)
     deviation = np.sqrt(np.diag(covariance))
-    wild = (np.abs(misfit) > OUTLIER * deviation) & ~bands.is_line
+    # Ships add power, and a filter's notch goes below the noise. Any other lack is the sea's.
+    notch = np.log(look.lines.noise / bands.measured)
+    wild = (np.maximum(misfit, np.minimum(-misfit, notch)) > OUTLIER * deviation) & ~bands.is_line
     aside = np.diag(100 * deviation**2 * wild)
     whitening = np.linalg.inv(np.linalg.cholesky(covariance + aside))
     return Errors(known + aside, patterns, deviation, whitening, 1 - bands.variance / deviation**2)
