@@ -1,7 +1,7 @@
 """Seeded trials with the faults of a shore radar, in other forms than the retrieval allows for.
 
 Each of two monostatic radars hears the whole sea in front of it through the beam of an imperfect
-array, under a current that varies. Its spectrum is Welch's, from a time series of 18 minutes with
+array, under a current that varies. Its spectrum is Welch's, from a time series of 17 minutes with
 an uneven noise floor. Winds may be light, so that the Bragg waves are near the wind sea's peak.
 """
 
