@@ -44,11 +44,13 @@ def test_each_sector_has_its_lines_where_a_look_that_way_has():
         assert centre + looks[0].bragg == pytest.approx(true, abs=0.003)
 
 
-def test_lines_from_other_bearings_are_not_taken_for_swell():
-    lobes = [(turn, -27) for turn in range(-70, 71, 10) if abs(turn) > 30]
+@pytest.mark.parametrize(("turn", "level"), [(60, -27), (70, -22)])
+def test_lines_from_other_bearings_are_not_taken_for_swell(turn, level):
+    lobes = [(side * (turn + apart), level) for side in (-1, 1) for apart in (-5, 0, 5)]
     result = se.retrieve([heard(normal, lobes) for normal in NORMALS], **RADAR)
     assert result["hs"] == pytest.approx(float(SEA.hs), rel=0.1)
     assert result["tp"] == pytest.approx(float(SEA.tp), rel=0.1)
+    assert level > -25 or not result.attrs["flags"]  # nor, if they are ordinary, for ships
 
 
 def test_an_uneven_noise_floor_is_not_blamed_on_the_theory():

@@ -31,6 +31,7 @@ NOISE, SHIFT = 1, 2  # their places among a radar's values
 _LEAK, _LEAK_SPREAD = math.log(3e-4), 3.0  # the prior of a skirt's share of its line
 # The priors of the mean gain of a sector over the main beam's, and of one sector about that mean.
 _SIDELOBES, _SIDELOBES_SPREAD, _SECTOR_SPREAD = math.log(1e-3), 2.0, 1.2
+_LOUDEST_SECTOR = 0.05
 
 
 class Echo(NamedTuple):
@@ -96,6 +97,14 @@ class LookModel:
         seen = self.lines.cores.any(axis=1)
         gain = self.lines.power.sum() / (self.line_weights @ grid)[seen].sum()
         return np.append(math.log(gain), self.radar_mean[1:])
+
+    def with_loud_sidelobes(self, radar: np.ndarray) -> np.ndarray:
+        """The radar's values, with each sector nearly as loud as the measurement allows."""
+        loudest = -np.log((self._strays / self.bands.measured).max(axis=1) + 1 / _LOUDEST_SECTOR)
+        level = loudest.mean()
+        changed = radar.copy()
+        changed[SHIFT + 1 :][: 1 + loudest.size] = level - math.log(2), *(loudest - level)
+        return changed
 
     def echo(self, grid: np.ndarray, radar: np.ndarray) -> Echo:
         gain, noise = np.exp(radar[:2])

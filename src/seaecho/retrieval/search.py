@@ -123,13 +123,16 @@ def _wind_directions(posterior: Posterior) -> np.ndarray:
 
 
 def _variants(posterior: Posterior, swells: "_Swells", fits: list[Fit]) -> list[Guess]:
-    """The best sea with its wind mirrored, with another swell instead, and with one more."""
+    """The best sea with its wind mirrored, with sidelobes or another swell for its own, and with
+    one more swell."""
     best = fits[0].guess
     normals = np.radians([look.lines.spectrum.normal for look in posterior.looks])
     mirrored = best.systems.copy()
     mirrored[0, WAVES_FROM] = np.angle(np.exp(2j * normals).sum()) - mirrored[0, WAVES_FROM]
     variants = [best._replace(systems=mirrored)]
     if len(best.systems) > 1:
+        loud = list(map(LookModel.with_loud_sidelobes, posterior.looks, best.radars))
+        variants.append(best._replace(systems=best.systems[:1], radars=np.array(loud)))
         wind_sea = posterior.at(best._replace(systems=best.systems[:1]))
         others = [guess for _, guess in swells.added(posterior, wind_sea)]
         variants += [g for g in others if not any(_alike(g, fit.guess) for fit in fits)][:2]
