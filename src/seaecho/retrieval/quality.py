@@ -31,7 +31,7 @@ def crossing_angle(looks: Sequence[Lines]) -> float:
     return max((abs((a - b + 90) % 180 - 90) for a, b in pairs), default=0.0)
 
 
-def second_order_snr(posterior: Posterior, fit: Fit) -> list[float]:
+def second_order_snr(fit: Fit) -> list[float]:
     """The highest band of each look's fitted second order over its noise, in dB."""
     return [
         float(decibels(max(echo.second_order.max() / math.exp(radar[NOISE]), 1e-10)))
@@ -48,7 +48,7 @@ def model_error(posterior: Posterior) -> float:
 def retrieval_flags(posterior: Posterior, fit: Fit, state: dict[str, Estimate]) -> Flags:
     looks = [look.lines for look in posterior.looks]
     flags = line_flags(looks)
-    if min(snr := second_order_snr(posterior, fit)) < _LOW_SNR:
+    if min(snr := second_order_snr(fit)) < _LOW_SNR:
         flags["low_snr"] = (
             f"{looks[np.argmin(snr)].spectrum.label} has its second order at most {min(snr):.0f} "
             f"dB above the noise; below {_LOW_SNR:.0f} dB waves may hide in the noise, and their "

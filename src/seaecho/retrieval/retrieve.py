@@ -101,7 +101,7 @@ def retrieve(
         ),
         second_order_snr=(
             "look",
-            second_order_snr(posterior, best),
+            second_order_snr(best),
             described("highest band of the second order over the noise", "dB"),
         ),
         model_error=((), model_error(posterior), described("misfit beyond the scatter", "dB")),
