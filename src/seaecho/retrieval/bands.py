@@ -103,7 +103,7 @@ def _skirts(lines: Lines) -> np.ndarray:
     shapes = [gaussian, (reach / x) ** 2, steep * (lines.offsets < 0), steep * (lines.offsets > 0)]
     outside = np.stack(shapes, axis=1) * ~lines.cores[:, None]
     # The measured power sets their size; the model's would let absent skirts push the lines down.
-    power = np.where(lines.cores.any(axis=1), lines.power, lines.power.max())[:, None, None]
+    power = lines.likely_power[:, None, None]
     return power * outside / (outside.sum(axis=-1, keepdims=True) * step + 1e-30)
 
 

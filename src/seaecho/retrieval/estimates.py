@@ -12,7 +12,7 @@ from seaecho.ocean.system import TAIL_POWER
 from seaecho.retrieval.family import SIZE, Family
 from seaecho.retrieval.fit import Fit, Posterior
 from seaecho.retrieval.forward import NOISE, SHIFT
-from seaecho.retrieval.lines import Lines
+from seaecho.retrieval.lines import Lines, unit_normals
 
 _TAILS = np.array([0.05, 0.95])
 _DRAWS = 200
@@ -178,9 +178,8 @@ def normal_current(lines: Lines) -> Estimate:
 
 def current_vector(looks: Sequence[Lines]) -> dict[str, Estimate]:
     """The speed and direction of the current, by weighted least squares over crossing looks."""
-    normals = np.radians([lines.spectrum.normal for lines in looks])
     errors = np.array([lines.current_error for lines in looks])
-    design = np.column_stack([np.cos(normals), np.sin(normals)]) / errors[:, None]
+    design = unit_normals(looks) / errors[:, None]
     measured = np.array([lines.current for lines in looks]) / errors
     covariance = np.linalg.inv(design.T @ design)
     north_east = covariance @ design.T @ measured

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seaecho.retrieval.lines import FASTEST_CURRENT, Lines
+from seaecho.retrieval.lines import FASTEST_CURRENT, Lines, unit_normals
 
 Flags = dict[str, str]
 
@@ -72,8 +72,7 @@ def _clipped(lines: Lines) -> str:
 
 def _disagreement(looks: Sequence[Lines]) -> str:
     """Three looks or more must agree on one current."""
-    normals = np.radians([lines.spectrum.normal for lines in looks])
-    design = np.column_stack([np.cos(normals), np.sin(normals)])
+    design = unit_normals(looks)
     currents = np.array([lines.current for lines in looks])
     misses = np.abs(currents - design @ np.linalg.lstsq(design, currents)[0])
     limit = max(_CURRENT_ERROR, *(4 * lines.current_error for lines in looks))

@@ -1,6 +1,7 @@
 """What a spectrum shows without any model of the sea: its noise floor and its Bragg lines."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,6 +53,11 @@ class Lines:
         return int(self.power.argmax())
 
     @property
+    def likely_power(self) -> np.ndarray:
+        """The power of each line, taking one that is masked to be like the other."""
+        return np.where(self.cores.any(axis=1), self.power, self.power.max())
+
+    @property
     def own_width(self) -> float:
         """The part of a line's standard deviation that is the sea's; zero if no window shows."""
         step = self.spectrum.bin_width
@@ -72,6 +78,12 @@ class Lines:
     @property
     def current_error(self) -> float:
         return abs(self.shift_error / self.shift_per_speed)
+
+
+def unit_normals(looks: Sequence[Lines], bearing: float = 0.0) -> np.ndarray:
+    """Each look's normal along a bearing and to the right of it, as (looks, 2)."""
+    turns = np.radians([lines.spectrum.normal - bearing for lines in looks])
+    return np.column_stack([np.cos(turns), np.sin(turns)])
 
 
 def find_lines(spectrum: MeasuredSpectrum, frequency: float, depth: float) -> Lines:

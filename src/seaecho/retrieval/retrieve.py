@@ -75,7 +75,7 @@ def retrieve(
         LookModel(lines, family, *terms, looks[:n] + looks[n + 1 :])
         for n, lines in enumerate(looks)
     ]
-    # The matrices are small: threads gain nothing, and on a busy machine cost twentyfold.
+    # The matrices are small: threads gain nothing, and on a busy machine cost much.
     with threadpool_limits(1, "blas"):
         posterior, fits = best_fits(family, models)
         best, looks = fits[0], refined_lines(posterior, fits[0])

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from seaecho.retrieval.bands import Bands
-from seaecho.retrieval.lines import Lines
+from seaecho.retrieval.lines import Lines, unit_normals
 
 _SECTOR = math.radians(15)
 _SECTORS = _SECTOR * np.array([n for n in range(-6, 7) if n])  # the half plane before a radar
@@ -47,16 +47,14 @@ def stray_lines(lines: Lines, bands: Bands, looks: Sequence[Lines]) -> np.ndarra
 
 
 def _log_powers(lines: Lines) -> np.ndarray:
-    """A line that is masked counts as the other, and one that is lost as the noise."""
-    power = np.where(lines.cores.any(axis=1), lines.power, lines.power.max())
-    return np.log(np.maximum(power, lines.noise * lines.spectrum.bin_width))
+    """A line that is lost counts as the noise."""
+    return np.log(np.maximum(lines.likely_power, lines.noise * lines.spectrum.bin_width))
 
 
 def _across(
     lines: Lines, looks: Sequence[Lines], along: list[float], usual: float, error: float
 ) -> tuple[float, float]:
     """The part of a vector to the right of one normal, from its parts along all; and its error."""
-    turns = np.radians([look.spectrum.normal - lines.spectrum.normal for look in looks])
-    design = np.column_stack([np.cos(turns), np.sin(turns)])
+    design = unit_normals(looks, lines.spectrum.normal)
     covariance = np.linalg.inv(design.T @ design / error**2 + np.eye(2) / usual**2)
     return float(covariance[1] @ design.T @ along) / error**2, math.sqrt(covariance[1, 1])
