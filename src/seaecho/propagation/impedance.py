@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from seaecho import checks
 from seaecho.errors import InputError
 from seaecho.ocean.gridded import frequency_weights
-from seaecho.ocean.sea import Sea, SeaLike, as_sea
+from seaecho.ocean.sea import SeaLike, as_sea
 from seaecho.ocean.system import WaveSystem
 from seaecho.propagation.ground import SEA_WATER, Ground, as_ground
 from seaecho.propagation.roughness import roughness_weights
@@ -63,22 +63,6 @@ def surface_impedance(
             "path. Give bearing=, the direction of travel in degrees clockwise from north."
         )
     check_size(sea.cases.shape + bearing.shape)
-    return rough_impedance(sea, bearing, frequency=frequency, smooth=smooth, depth=depth)
-
-
-def check_size(shape: tuple[int, ...]) -> None:
-    """Refuse a result of more than `MAX_VALUES`."""
-    if math.prod(shape) > MAX_VALUES:
-        raise InputError(
-            f"The result would have the shape {shape}, or {math.prod(shape):,} values; the limit "
-            f"is {MAX_VALUES:,}. Ask for fewer seas, bearings or distances at a time."
-        )
-
-
-def rough_impedance(
-    sea: Sea, bearing: np.ndarray, *, frequency: float, smooth: complex, depth: float
-) -> np.ndarray:
-    """Δ̄ as (*cases, *bearings), unchecked, over water whose impedance when calm is `smooth`."""
     angle = np.radians(bearing).ravel()
     total = np.full((sea.cases.size, angle.size), smooth)
     for start in range(0, sea.cases.size, _BLOCK):
@@ -90,7 +74,16 @@ def rough_impedance(
                 part = slice(first, first + 2**14)
                 phase = orders * angle[part]
                 total[block, part] += cosine @ np.cos(phase) + sine @ np.sin(phase)
-    return total.reshape(sea.cases.shape + np.shape(bearing))[()]
+    return total.reshape(sea.cases.shape + bearing.shape)[()]
+
+
+def check_size(shape: tuple[int, ...]) -> None:
+    """Refuse a result of more than `MAX_VALUES`."""
+    if math.prod(shape) > MAX_VALUES:
+        raise InputError(
+            f"The result would have the shape {shape}, or {math.prod(shape):,} values; the limit "
+            f"is {MAX_VALUES:,}. Ask for fewer seas, bearings or distances at a time."
+        )
 
 
 def _bearing_series(

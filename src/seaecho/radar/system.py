@@ -153,22 +153,15 @@ class Radar:
     def __post_init__(self) -> None:
         checked = vars(self)  # the class is frozen
         checked["frequency"] = checks.number(checks.radio_frequency(self.frequency), "frequency")
-        checked["peak_power"] = checks.number(self.peak_power, "peak_power", **bounds.PEAK_POWER)
+        checks.fields(self, peak_power=bounds.PEAK_POWER)
         checks.instance(self.waveform, "waveform", Waveform, "a Pulse or an FMCW")
         checks.instance(self.bistatic, "bistatic", bool | np.bool_, "True or False")
         for name, choices in (("equipment", EQUIPMENT), ("window", WINDOWS)):
             if checked[name] is not None:
                 checks.choice(checked[name], name, choices)
-        for name, limits in _EQUIPMENT_BOUNDS.items():
-            if checked[name] is not None:
-                checked[name] = checks.number(checked[name], name, **limits)
-        checked["false_alarm_rate"] = checks.number(
-            self.false_alarm_rate, "false_alarm_rate", **bounds.FALSE_ALARM_RATE
-        )
-        senders, receivers = (
-            named(self.transmitter, "transmitter"),
-            named(self.receivers, "receiver"),
-        )
+        checks.fields(self, **_EQUIPMENT_BOUNDS, false_alarm_rate=bounds.FALSE_ALARM_RATE)
+        senders = named(self.transmitter, "transmitter")
+        receivers = named(self.receivers, "receiver")
         senders = _equipped(senders, "transmitter", self.hardware.transmit_antenna)
         checked["transmitter"] = senders if len(senders) > 1 else senders[0]
         checked["receivers"] = _equipped(receivers, "receiver", self.hardware.receive_antenna)

@@ -2,7 +2,7 @@
 
 import glob
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
 
@@ -56,8 +56,29 @@ def read_radar(
         >>> round(spectra.attrs["frequency"] / 1e6, 2), spectra["power"].shape
         (13.5, (1, 8, 512))
     """
-    headers = [read_header(path) for path in matching(files)]
-    return read_joined(headers, spacing=spacing, range_offset=range_offset)
+    headers = sorted(map(read_header, matching(files)), key=lambda header: header.time)
+    for before, header in pairwise(headers):
+        _check_alike(header, headers[0])
+        if header.time == before.time:
+            raise InputError(f"{header.path} has the same time as {before.path}. Give only one.")
+    if (size := sum(header.size for header in headers)) > MAX_FILE_BYTES:
+        raise InputError(
+            f"The {len(headers):,} files hold {size / 2**20:,.0f} MiB; at most "
+            f"{MAX_FILE_BYTES // 2**20} MiB are read at once. Read fewer at a time, or run a "
+            "scenario, which takes any number."
+        )
+    if headers[0].setup["title"] == seasonde.TITLE:
+        if spacing is not None or range_offset is not None:
+            raise InputError(
+                f"{headers[0].path} is from a SeaSonde, and a spacing or a range offset is only "
+                "for a WERA's array. Leave it out."
+            )
+        return seasonde.read_spectra(headers)
+    if spacing is not None:
+        spacing = checks.number(spacing, "spacing", **bounds.ANTENNA_SPACING)
+    if range_offset is not None:
+        range_offset = checks.number(range_offset, "range_offset", unit="m")
+    return wera.read_samples(headers, spacing, range_offset)
 
 
 def matching(files: Files) -> list[Path]:
@@ -106,7 +127,7 @@ def read_header(path: Path) -> Header:
     )
 
 
-def check_alike(header: Header, model: Header) -> None:
+def _check_alike(header: Header, model: Header) -> None:
     """Refuse a file whose radar or settings differ from those of `model`."""
     for name, value in model.setup.items():
         if header.setup.get(name) != value:
@@ -114,32 +135,3 @@ def check_alike(header: Header, model: Header) -> None:
                 f"{header.path} cannot be joined to {model.path.name}: its {name} is "
                 f"{header.setup.get(name)!r:.60}, not {value!r:.60}. Read them separately."
             )
-
-
-def read_joined(
-    headers: Sequence[Header], *, spacing: float | None = None, range_offset: float | None = None
-) -> xr.Dataset:
-    """The data of these files, in the order of their times."""
-    headers = sorted(headers, key=lambda header: header.time)
-    for before, header in pairwise(headers):
-        check_alike(header, headers[0])
-        if header.time == before.time:
-            raise InputError(f"{header.path} has the same time as {before.path}. Give only one.")
-    if (size := sum(header.size for header in headers)) > MAX_FILE_BYTES:
-        raise InputError(
-            f"The {len(headers):,} files hold {size / 2**20:,.0f} MiB; at most "
-            f"{MAX_FILE_BYTES // 2**20} MiB are read at once. Read fewer at a time, or run a "
-            "scenario, which takes any number."
-        )
-    if headers[0].setup["title"] == seasonde.TITLE:
-        if spacing is not None or range_offset is not None:
-            raise InputError(
-                f"{headers[0].path} is from a SeaSonde, and a spacing or a range offset is only "
-                "for a WERA's array. Leave it out."
-            )
-        return seasonde.read_spectra(headers)
-    if spacing is not None:
-        spacing = checks.number(spacing, "spacing", **bounds.ANTENNA_SPACING)
-    if range_offset is not None:
-        range_offset = checks.number(range_offset, "range_offset", unit="m")
-    return wera.read_samples(headers, spacing, range_offset)
