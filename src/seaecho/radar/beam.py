@@ -6,7 +6,7 @@ the quick turn of a thin ellipse round the transmitter.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,12 @@ class Patches:
     receiver_gain: np.ndarray  # which is a factor of `power`
     shift: np.ndarray  # Hz, by the current and the antennas' velocities
     slide: np.ndarray  # Hz by which the negative and the positive line move across the patch
+
+    @classmethod
+    def none(cls) -> "Patches":
+        empty = np.empty(0)
+        legs = Legs(**{field.name: empty for field in fields(Legs)})
+        return cls(empty.astype(int), legs, empty, empty, empty, empty.reshape(0, 2))
 
 
 @dataclass(frozen=True)
@@ -95,11 +101,11 @@ class Beam:
     def patches_per_range(self) -> int:
         return self._receiver_cuts().size + self._transmitter_cuts().size
 
-    def patches(self, ranges: np.ndarray, current: CurrentField) -> Patches | None:
-        """The patches of sea at these bistatic ranges, or None if none is heard."""
+    def patches(self, ranges: np.ndarray, current: CurrentField) -> Patches:
+        """The patches of sea that are heard at these bistatic ranges."""
         link, cells = self.link, np.flatnonzero(self.lit(ranges))
         if not cells.size:
-            return None
+            return Patches.none()
         cuts = self._cuts(ranges[cells])
         row, column = np.nonzero(np.diff(cuts) > 1e-9)
         cell, sides = cells[row], self.start + np.array([cuts[row, column], cuts[row, column + 1]])
@@ -109,14 +115,14 @@ class Beam:
         if link.propagation.land is not None:
             heard &= ~link.propagation.land.covers(centre)
         if not heard.any():
-            return None
+            return Patches.none()
         cell, sides, legs = cell[heard], sides[:, heard], legs.select(heard)
 
         budget = link.budget(legs, aim=self.aim)
         area = legs.patch_area(link.radar.waveform.patch_width, sides[1] - sides[0])
         power = budget.power_per_cross_section * area
         if not (heard := power > 0).any():
-            return None
+            return Patches.none()
         cell, sides, legs = cell[heard], sides[:, heard], legs.select(heard)
 
         _, shift = self._motion(legs.bearing_from_receiver, ranges[cell], current)

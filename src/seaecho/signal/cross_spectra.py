@@ -56,7 +56,7 @@ def usual_seasonde_doppler(reach: float, bins: int = _USUAL_BINS) -> np.ndarray:
 
 def with_cross_spectra(
     heard: xr.Dataset,
-    clutter: Clutter,
+    clutters: Sequence[Clutter],
     noise: Sequence[float],
     targets: Sequence[Target],
     draw: tuple[int, np.random.Generator] | None,
@@ -67,29 +67,24 @@ def with_cross_spectra(
     """
     power, doppler = heard["power"], heard["doppler"].values
     matrices = np.full((*power.shape, 3, 3), complex(math.nan, math.nan))
-    for n, beam in enumerate(clutter.beams):
-        if beam.antenna.finds_direction:
-            matrices[n] = _matrices(clutter, n, doppler, noise[n], targets, draw)
+    for n, clutter in enumerate(clutters):
+        if clutter.beam.antenna.finds_direction:
+            random = _random_matrices(clutter, doppler, noise[n])
+            steady = _target_matrices(clutter.beam, clutter.ranges, doppler, targets)
+            for cell, (sea, ships) in enumerate(zip(random, steady, strict=True)):
+                matrices[n, cell] = _drawn(sea, ships, *draw) if draw else sea + ships
             power.values[n] = matrices[n, ..., 2, 2].real  # so that both show the same draw
     return heard.merge(cross_spectra_dataset(matrices, power.dims, "W Hz-1"))
 
 
-def _matrices(
-    clutter: Clutter,
-    receiver: int,
-    doppler: np.ndarray,
-    noise: float,
-    targets: Sequence[Target],
-    draw: tuple[int, np.random.Generator] | None,
-) -> np.ndarray:
-    beam, bins, edges = clutter.beams[receiver], doppler.size, bin_edges(doppler)
-    matrices = np.empty((clutter.ranges.size, bins, 3, 3), complex)
-    steady = _target_matrices(beam, clutter.ranges, doppler, targets)
+def _random_matrices(clutter: Clutter, doppler: np.ndarray, noise: float) -> np.ndarray:
+    """Those of the noise and the sea, as (ranges, bins, 3, 3)."""
+    edges, at_once = bin_edges(doppler), _VALUES_AT_ONCE // doppler.size + 1
+    matrices = np.tile(noise * np.eye(3, dtype=complex), (clutter.ranges.size, doppler.size, 1, 1))
     for cell in range(clutter.ranges.size):
-        random = np.tile(noise * np.eye(3, dtype=complex), (bins, 1, 1))
-        for legs, density in clutter.arrivals(receiver, cell, edges, _VALUES_AT_ONCE // bins + 1):
-            random += np.tensordot(density.T, _outer(beam.response(legs.bearing_from_receiver)), 1)
-        matrices[cell] = _drawn(random, steady[cell], *draw) if draw else random + steady[cell]
+        for legs, density in clutter.arrivals(cell, edges, at_once):
+            response = clutter.beam.response(legs.bearing_from_receiver)
+            matrices[cell] += np.tensordot(density.T, _outer(response), 1)
     return matrices
 
 

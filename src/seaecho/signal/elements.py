@@ -46,29 +46,33 @@ class Sampling(NamedTuple):
 
 
 def element_samples(
-    clutter: Clutter,
+    clutters: Sequence[Clutter],
     noise: Sequence[float],
     targets: Sequence[Target],
     sampling: Sampling,
     generator: np.random.Generator,
 ) -> xr.Dataset:
     """Clutter, `noise` in W/Hz and targets at every element, with what a beamformer needs."""
-    beams = clutter.beams
+    beams, ranges = [clutter.beam for clutter in clutters], clutters[0].ranges
     most = max(beam.antenna.offsets.size for beam in beams)
-    samples = np.zeros((len(beams), clutter.ranges.size, most, sampling.samples), complex)
+    samples = np.zeros((len(beams), ranges.size, most, sampling.samples), complex)
     offsets, weights = np.full((len(beams), most), np.nan), np.zeros((len(beams), most), complex)
-    fastest, links = clutter.fastest_line, [beam.link for beam in beams]
-    tracks = draw_tracks(links, *sampling, generator.spawn(1)[0])
+    fastest = max(clutter.fastest_line for clutter in clutters)
+    tracks = draw_tracks([beam.link for beam in beams], *sampling, generator.spawn(1)[0])
     for n, beam in enumerate(beams):
         count = beam.antenna.offsets.size
         offsets[n, :count] = beam.antenna.offsets * beam.link.radar.wavelength
         weights[n, :count] = beam.antenna.weights(beam.aim.bearing_from_receiver)
         heard = samples[n, :, :count]
+        at_once = max(1, _VALUES_AT_ONCE // max(sampling.samples, count))
         for cell, series in enumerate(heard):
             series += complex_normal(generator, series.shape) * math.sqrt(noise[n] * sampling.rate)
-            _add_clutter(series, clutter, n, cell, sampling, tracks[n], generator)
+            for legs, density in clutters[n].arrivals(cell, sampling.edges, at_once, swayed=False):
+                sources = samples_from_density(density, sampling.rate, generator)
+                response = beam.response(legs.bearing_from_receiver)
+                series += response.T @ tracks[n].modulate(sources, legs)
         for target in targets:
-            shift = _add_target(heard, beam, clutter.ranges, target, sampling, tracks[n], generator)
+            shift = _add_target(heard, beam, ranges, target, sampling, tracks[n], generator)
             fastest = max(fastest, abs(shift))
     if fastest > sampling.rate / 2:
         warn(
@@ -91,21 +95,6 @@ def element_samples(
             "time": ("time", sampling.time, described("time", "s")),
         },
     )
-
-
-def _add_clutter(
-    series: np.ndarray,
-    clutter: Clutter,
-    receiver: int,
-    cell: int,
-    sampling: Sampling,
-    track: Track,
-    generator: np.random.Generator,
-) -> None:
-    at_once = max(1, _VALUES_AT_ONCE // max(sampling.samples, len(series)))
-    for legs, density in clutter.arrivals(receiver, cell, sampling.edges, at_once, swayed=False):
-        sources = track.modulate(samples_from_density(density, sampling.rate, generator), legs)
-        series += clutter.beams[receiver].response(legs.bearing_from_receiver).T @ sources
 
 
 def _add_target(

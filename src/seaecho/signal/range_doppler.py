@@ -16,7 +16,7 @@ from seaecho.ocean.sea import SeaLike
 from seaecho.ocean.single import one_sea
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.beam import Beam, CurrentField
-from seaecho.radar.clutter import Clutter
+from seaecho.radar.clutter import Clutter, clutter_of
 from seaecho.radar.detection import DopplerFilter
 from seaecho.radar.network import noise_density, receiver_links, terms_left_out
 from seaecho.radar.noise import Noise
@@ -195,14 +195,12 @@ def range_doppler(
         )
 
     floors = [noise_density(noise, link) for link in links]
-    clutter = Clutter(beams, ranges, max_doppler=reach, current=current)
-    maps = [_heard(clutter, n, floors[n], doppler) for n in range(len(beams))]
-    for n in range(len(beams)):
-        same = np.array_equal(own_bins, doppler)
-        measured = maps[n] if same else _heard(clutter, n, floors[n], own_bins)
-        maps[n] = maps[n].assign(_peak_ratios(measured, radar))
-        if targets:
-            maps[n] = _with_targets(maps[n], clutter, n, targets, own_bin)
+    clutters, maps = clutter_of(beams, ranges, max_doppler=reach, current=current), []
+    for clutter, floor in zip(clutters, floors, strict=True):
+        heard = _heard(clutter, floor, doppler)
+        measured = heard if np.array_equal(own_bins, doppler) else _heard(clutter, floor, own_bins)
+        heard = heard.assign(_peak_ratios(measured, radar))
+        maps.append(_with_targets(heard, clutter, targets, own_bin) if targets else heard)
     result = xr.concat(maps, xr.DataArray(radar.receiver_coordinate), data_vars="all")
 
     background = result["clutter"].values + result["noise"].values
@@ -217,9 +215,9 @@ def range_doppler(
     result["power"] = (("receiver", *_MAP), power, described(words, "W Hz-1"))
     if loops:
         draw = (averages, for_map) if averages else None
-        result = with_cross_spectra(result, clutter, floors, targets, draw)
+        result = with_cross_spectra(result, clutters, floors, targets, draw)
     if sampling:
-        result.update(element_samples(clutter, floors, targets, sampling, for_samples))
+        result.update(element_samples(clutters, floors, targets, sampling, for_samples))
     result.attrs = result_attributes(
         "Range-Doppler map",
         sea=links[0].sea,
@@ -291,9 +289,9 @@ def _sectors(sector: Any, receivers: int) -> list[Any]:
     return np.broadcast_to(bearings, (receivers, 2)).tolist()
 
 
-def _heard(clutter: Clutter, receiver: int, noise: float, doppler: np.ndarray) -> xr.Dataset:
+def _heard(clutter: Clutter, noise: float, doppler: np.ndarray) -> xr.Dataset:
     """Clutter and noise at one receiver."""
-    beam, parts = clutter.beams[receiver], clutter.densities(receiver, bin_edges(doppler))
+    beam, parts = clutter.beam, clutter.densities(bin_edges(doppler))
     total = np.sum(list(parts.values()), axis=0)
     angles = {
         "boresight": (beam.boresight, "bearing that the receive antenna faces"),
@@ -310,7 +308,7 @@ def _heard(clutter: Clutter, receiver: int, noise: float, doppler: np.ndarray) -
         "noise": (_MAP, np.full(total.shape, noise), described("noise", "W Hz-1")),
         "bragg_power": (
             ("range", "side"),
-            clutter.bragg_power(receiver),
+            clutter.bragg_power(),
             described("received power of the Bragg line", "W"),
         ),
         "baseline": ((), beam.aim.baseline, described("distance between the sites", "m")),
@@ -343,15 +341,10 @@ def _peak_ratios(heard: xr.Dataset, radar: Radar) -> dict[str, xr.Variable]:
 
 
 def _with_targets(
-    heard: xr.Dataset,
-    clutter: Clutter,
-    receiver: int,
-    targets: Sequence[Target],
-    own_bin: DopplerFilter,
+    heard: xr.Dataset, clutter: Clutter, targets: Sequence[Target], own_bin: DopplerFilter
 ) -> xr.Dataset:
     """Add the targets, and what each amounts to in the cell nearest to it."""
-    beam = clutter.beams[receiver]
-    waveform, ranges = beam.link.radar.waveform, heard["range"].values
+    beam, ranges, waveform = clutter.beam, clutter.ranges, clutter.beam.link.radar.waveform
     echoes = [target_echo(target, beam.link, aim=beam.aim) for target in targets]
     at = np.array([echo.legs.bistatic_range for echo in echoes])
     shifts = np.array([echo.doppler for echo in echoes])
@@ -369,7 +362,7 @@ def _with_targets(
         )
     cell = np.where(powers.any(axis=0), powers.argmax(axis=0), np.abs(offsets).argmin(axis=0))
     power = xr.Variable("target", powers[cell, np.arange(cell.size)])
-    under = clutter.in_cells(receiver, cell, own_bin.edges([echo.strongest for echo in echoes]))
+    under = clutter.in_cells(cell, own_bin.edges([echo.strongest for echo in echoes]))
     noise = float(heard["noise"][0, 0])
     ratio = target_scnr(power, echoes, own_bin, xr.Variable(("target", "doppler"), under), noise)
     lines = powers @ target_lines(echoes, heard["doppler"].values).values

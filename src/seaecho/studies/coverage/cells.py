@@ -7,6 +7,7 @@ import numpy as np
 from seaecho.errors import InputError, warn
 from seaecho.geometry.legs import SHORTEST_LEG, Legs
 from seaecho.geometry.position import Position
+from seaecho.radar.clutter import look_tables
 from seaecho.radar.detection import DopplerFilter
 from seaecho.radar.link import Link
 from seaecho.radar.network import noise_density
@@ -20,20 +21,6 @@ from seaecho.scattering.peaks import current_shift, doppler_of_motion
 from seaecho.studies.coverage.survey import Survey
 
 _BLOCK = 2**21  # values of a spectrum at a time
-
-
-def look_table(link: Link, legs: Sequence[Legs], max_doppler: float) -> LookTable:
-    """One table for the looks of every link of this radar, so that they share its kernels."""
-    radar = link.radar
-    return LookTable(
-        link.sea,
-        link.theory,
-        radar.waveform.response,
-        half_angle=np.concatenate([each.half_angle for each in legs]),
-        normal=np.concatenate([each.normal for each in legs]),
-        frequency=radar.frequency,
-        max_doppler=max_doppler,
-    )
 
 
 def levels_at(survey: Survey, places: Sequence[Position]) -> Iterator[dict[str, np.ndarray]]:
@@ -57,14 +44,12 @@ def levels_at(survey: Survey, places: Sequence[Position]) -> Iterator[dict[str, 
     fastest = survey.max_shift(survey.target_speed)
     own_bin = DopplerFilter.of(survey.radar, survey.bin_width, fastest, survey.target_reach)
     max_doppler = np.abs(bin_edges(survey.bins)).max() + survey.max_shift(0)
-    table = look_table(links[0], usable, max(max_doppler, own_bin.echo_reach))
-    ends = np.cumsum([0, *(legs.baseline.size for legs in usable)])
+    tables = look_tables(links, usable, max(max_doppler, own_bin.echo_reach))
     for n, (link, legs) in enumerate(zip(links, usable, strict=True)):
         kept, sites = everywhere[n].usable, (link.transmitter, link.receiver)
         paths = [attenuation(link, site, places[n])[kept] for site in sites]
-        looks, own = np.arange(ends[n], ends[n + 1]), table.heard_by(link.theory)
         maps = {"bistatic_range": everywhere[n].bistatic_range}
-        for name, values in _levels(survey, link, legs, paths, own, looks, own_bin).items():
+        for name, values in _levels(survey, link, legs, paths, *tables[n], own_bin).items():
             maps[name] = np.full(values.shape[:-1] + kept.shape, np.nan)
             maps[name][..., kept] = values
         yield maps

@@ -6,13 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from seaecho.geometry.legs import Legs
 from seaecho.geometry.position import Position
+from seaecho.radar.clutter import look_tables
 from seaecho.radar.detection import DopplerFilter
 from seaecho.radar.network import noise_density
 from seaecho.scattering.bins import bin_edges
 from seaecho.scattering.peaks import current_shift
-from seaecho.studies.coverage.cells import look_table
 from seaecho.studies.coverage.survey import Survey
 
 USUAL_SPEEDS = np.arange(-750, 751) / 50  # m/s; a Bragg line hides about 0.1 m/s of them
@@ -35,18 +34,16 @@ def scnr_by_speed(
         legs.usable & survey.in_view(link, legs)
         for link, legs in zip(links, everywhere, strict=True)
     ]
-    usable: list[Legs] = [legs.select(kept) for legs, kept in zip(everywhere, seen, strict=True)]
-    table, first = look_table(links[0], usable, own_bin.echo_reach), 0
-    for link, legs, kept in zip(links, usable, seen, strict=True):
+    usable = [legs.select(kept) for legs, kept in zip(everywhere, seen, strict=True)]
+    tables = look_tables(links, usable, own_bin.echo_reach)
+    for link, legs, kept, (table, looks) in zip(links, usable, seen, tables, strict=True):
         scnr, cosine = np.zeros((kept.size, speeds.size)), np.cos(np.radians(legs.half_angle))
         if kept.any():
-            looks = slice(first, first := first + cosine.size)
-            spectra = table.heard_by(link.theory).spectra(bin_edges(doppler), looks)
+            spectra = table.spectra(bin_edges(doppler), looks)
             smeared = own_bin.smeared(np.sum(list(spectra.values()), axis=0), cosine)
             shift = np.asarray(current_shift(legs.look, radar.frequency, current)).reshape(-1, 1)
-            rows = zip(
-                np.outer(2 * cosine / radar.wavelength, speeds) - shift, smeared, strict=True
-            )
+            targets = np.outer(2 * cosine / radar.wavelength, speeds) - shift
+            rows = zip(targets, smeared, strict=True)
             clutter = np.array([np.interp(at, doppler, row, left=0, right=0) for at, row in rows])
             gain = link.budget(legs).power_per_cross_section[:, None]
             clutter *= gain * link.patch_area(legs)[:, None]
