@@ -8,7 +8,7 @@ import xarray as xr
 
 from seaecho.errors import InputError
 from seaecho.explorer.state import COMPARE, SPECTRUM, State
-from seaecho.plot.cross_section import visible_peaks
+from seaecho.plot.echo import components_of, total_of, visible_peaks
 from seaecho.plot.sketch import flows_of
 from seaecho.results import decibels, first_case, settings_of
 
@@ -54,32 +54,24 @@ class Curves:
         case = first_case(result)
         case = case.isel({dim: state.link for dim in ("look", "receiver") if dim in case.dims})
         settings = {"current": None} | settings_of(result)
-        if state.verb == COMPARE:
-            curves = _compared(case)
-        elif state.verb == SPECTRUM:
-            curves = _received(case, {part: f"clutter_{part}" for part in settings["components"]})
-        else:
-            curves = _cross_section(case, {part: part for part in settings["components"]})
+        curves = {COMPARE: _compared, SPECTRUM: _received}.get(state.verb, _cross_section)(case)
         flows = [(words.split()[0], toward) for words, toward in flows_of(settings, case)]
         return dataclasses.replace(curves, flows=flows)
 
 
-def _cross_section(case: xr.Dataset, variables: dict[str, str]) -> Curves:
-    levels = _levels(total=case["total"], **{part: case[part] for part in variables})
+def _cross_section(case: xr.Dataset) -> Curves:
+    levels = _levels(total=case["total"], **components_of(case))
     top = float(np.nanmax(levels["total"], initial=_FOOT))
     top = top if top > _FOOT else 0.0
-    marks = _marks(case, case["total"].values, variables)
     quantity = "Cross section per area (dB/Hz)"
-    return Curves(case["doppler"].values, levels, marks, quantity, top - _SPAN, top)
+    return Curves(case["doppler"].values, levels, _marks(case), quantity, top - _SPAN, top)
 
 
-def _received(case: xr.Dataset, variables: dict[str, str]) -> Curves:
+def _received(case: xr.Dataset) -> Curves:
     doppler, noise = case["doppler"].values, case["noise"].values
     ships = {"targets": case["target_echo"].values} if "target_echo" in case else {}
-    total = case["clutter"].values + noise + sum(ships.values())
-    parts = {part: case[name] for part, name in variables.items()}
-    levels = _levels(total_with_noise=total, **parts, noise=noise, **ships)
-    marks = _marks(case, total, variables)
+    levels = _levels(total_with_noise=total_of(case), **components_of(case), noise=noise, **ships)
+    marks = _marks(case)
     if ships:
         for name, shift in zip(case["target"].values, case["target_doppler"].values, strict=True):
             if doppler[0] <= shift <= doppler[-1]:
@@ -108,10 +100,10 @@ def _levels(**powers: xr.DataArray | np.ndarray) -> dict[str, np.ndarray]:
     return {name: np.maximum(decibels(np.asarray(power)), _FOOT) for name, power in powers.items()}
 
 
-def _marks(case: xr.Dataset, total: np.ndarray, variables: dict[str, str]) -> list[Mark]:
+def _marks(case: xr.Dataset) -> list[Mark]:
     """The peaks that show. Those that make one summit of the curve share a mark."""
     summits: dict[tuple[bool, float], list[Mark]] = {}
-    for shift, level, letter, name in visible_peaks(case, total, variables):
+    for shift, level, letter, name in visible_peaks(case):
         mark = Mark(shift, level, letter, _PEAKS.get(name, name))
         summits.setdefault((shift > 0, level), []).append(mark)
     return [

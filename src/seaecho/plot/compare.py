@@ -12,6 +12,7 @@ from seaecho.plot.style import (
     INK,
     MOST_PANELS,
     RED,
+    legend_below,
     new_figure,
     plot_level,
     tidy,
@@ -37,13 +38,7 @@ def draw_compare(result: xr.Dataset) -> Figure:
         _mark_sidebands(above, below, look)
         below.set_ylim(-15, 18)
         tidy(below, x=DOPPLER_LABEL, y="Measured −\nmodel (dB)")
-    figure.legend(
-        *panels[0, 0].get_legend_handles_labels(),
-        loc="outside lower center",
-        ncols=4,
-        frameon=False,
-        fontsize=9,
-    )
+    legend_below(figure, [panels[0, 0]])
     return figure
 
 

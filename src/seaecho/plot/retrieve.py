@@ -11,12 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from seaecho.plot.compare import plot_overlay
-from seaecho.plot.sea_states import draw_sea_states
-from seaecho.plot.style import BLUE, DOPPLER_LABEL, GREY, MOST_PANELS, RED, new_figure, tidy
+from seaecho.plot.sea_states import HIGHEST_FREQUENCY, draw_sea_states, plot_wave_spectrum
+from seaecho.plot.style import BLUE, DOPPLER_LABEL, GREY, MOST_PANELS, RED, legend_below, new_figure
 from seaecho.results import decibels, settings_of
 
 _SPAN = 30  # dB of the directional spectrum that are coloured
-_HIGHEST = 0.5  # Hz
 
 
 def draw_retrieve(result: xr.Dataset) -> Figure:
@@ -29,7 +28,7 @@ def draw_retrieve(result: xr.Dataset) -> Figure:
     top, bottom = figure.subfigures(2, squeeze=False, height_ratios=heights)[:, 0]
     if measured:
         _directional(top.add_subplot(1, 2, 1, projection="polar"), result)
-        _frequency_spectrum(top.add_subplot(1, 2, 2), result)
+        plot_wave_spectrum(top.add_subplot(1, 2, 2), result, _caption(result))
     else:
         top.text(0.07, 0.5, _caption(result), size=10.5, va="center")
     panels = bottom.subplots(count, squeeze=False)[:, 0]
@@ -38,14 +37,7 @@ def draw_retrieve(result: xr.Dataset) -> Figure:
         plot_overlay(axes, result.isel(look=n), "fit, by band", frequency, drawstyle="steps-mid")
         _mark_unused(axes, result.isel(look=n))
     panels[-1].set_xlabel(DOPPLER_LABEL)
-    keys = {
-        label: handle
-        for axes in panels
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    bottom.legend(
-        keys.values(), keys, loc="outside lower center", ncols=5, frameon=False, fontsize=9
-    )
+    legend_below(bottom, panels)
     return figure
 
 
@@ -74,10 +66,10 @@ def _directional(axes: Any, result: xr.Dataset) -> None:
     axes.figure.colorbar(filled, ax=axes, shrink=0.7, pad=0.08, label="dB below the peak")
     winds = result["wind_from_candidates"].dropna("candidate").values
     for wind_from, words in zip(winds, ("wind", "or wind"), strict=False):
-        start, end = ((math.radians(wind_from), share * _HIGHEST) for share in (0.9, 0.6))
+        start, end = ((math.radians(wind_from), share * HIGHEST_FREQUENCY) for share in (0.9, 0.6))
         arrow = {"arrowstyle": "-|>", "color": RED}
         axes.annotate(words, end, start, arrowprops=arrow, color=RED, ha="center", size=9)
-    axes.set(theta_zero_location="N", theta_direction=-1, ylim=(0, _HIGHEST))
+    axes.set(theta_zero_location="N", theta_direction=-1, ylim=(0, HIGHEST_FREQUENCY))
     axes.set_thetagrids([0, 90, 180, 270], list("NESW"))
     axes.set_rgrids([0.1, 0.2, 0.3, 0.4], ["0.1", "0.2", "0.3", "0.4 Hz"], size=7, color=GREY)
     for label in axes.get_yticklabels():
@@ -85,12 +77,6 @@ def _directional(axes: Any, result: xr.Dataset) -> None:
     axes.grid(linewidth=0.4)
     ambiguous = " (or their mirror image)" if result["waves_from"].isnull() else ""
     axes.set_title(f"Where the waves come from{ambiguous}", fontsize=10.5)
-
-
-def _frequency_spectrum(axes: Axes, result: xr.Dataset) -> None:
-    axes.plot(result["freq"], result["efth"].mean("dir") * 360, color=BLUE)
-    axes.set(xlim=(0, _HIGHEST), ylim=(0, None))
-    tidy(axes, title=_caption(result), x="Wave frequency (Hz)", y="Wave spectrum (m²/Hz)")
 
 
 def _caption(result: xr.Dataset) -> str:

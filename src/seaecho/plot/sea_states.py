@@ -13,6 +13,7 @@ from seaecho.plot.style import BLUE, GREEN, RED, literal, new_figure, tidy
 from seaecho.results import settings_of
 from seaecho.retrieval.flag_bits import flag_counts, flag_variable
 
+HIGHEST_FREQUENCY = 0.5  # Hz, of the waves that are drawn
 _MOST_TIMES = 2000
 _FEW_TIMES = 60  # up to this many, each has a bar for its interval
 
@@ -63,10 +64,15 @@ def _maps(figure: SubFigure, result: xr.Dataset) -> None:
         f"Hs {first['hs']:.2f} m ({low:.2f} to {high:.2f}), peak period {first['tp']:.1f} s,\n"
         f"waves from {first['waves_from']:.0f}°, wind from {first['wind_from']:.0f}°"
     )
-    left.plot(first["freq"], first["efth"].mean("dir") * 360, color=BLUE)
-    left.set(xlim=(0, 0.5), ylim=(0, None))
-    title = title if first["hs"].notnull() else "The waves were not measured"
-    tidy(left, title=title, x="Wave frequency (Hz)", y="Wave spectrum (m²/Hz)")
+    plot_wave_spectrum(
+        left, first, title if first["hs"].notnull() else "The waves were not measured"
+    )
+
+
+def plot_wave_spectrum(axes: Axes, result: xr.Dataset, title: str) -> None:
+    axes.plot(result["freq"], result["efth"].mean("dir") * 360, color=BLUE)
+    axes.set(xlim=(0, HIGHEST_FREQUENCY), ylim=(0, None))
+    tidy(axes, title=title, x="Wave frequency (Hz)", y="Wave spectrum (m²/Hz)")
 
 
 def _series(figure: SubFigure, result: xr.Dataset, cells: bool) -> None:

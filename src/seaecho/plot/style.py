@@ -1,11 +1,13 @@
 """The look that all the pictures share. Nothing here touches Matplotlib's global state."""
 
 import io
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.legend import Legend
 
 from seaecho.results import decibels
 
@@ -55,6 +57,17 @@ def tidy(axes: Axes, *, title: str = "", x: str = "", y: str = "") -> None:
     axes.set_axisbelow(True)
     axes.set(xlabel=x, ylabel=y)
     axes.set_title(literal(title), loc="left", fontsize=10.5)
+
+
+def legend_below(figure: FigureBase, panels: Iterable[Axes], **style: Any) -> Legend:
+    """One row under the figure, with each label that these panels have."""
+    keys = {
+        label: handle
+        for axes in panels
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    style |= {"loc": "outside lower center", "ncols": len(keys), "frameon": False, "fontsize": 9}
+    return figure.legend(keys.values(), keys, **style)
 
 
 def plot_level(axes: Axes, x: Any, power: Any, **style: Any) -> None:

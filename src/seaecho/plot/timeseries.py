@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from seaecho.plot.case import describe_look, panels_along
+from seaecho.plot.echo import plot_noise
 from seaecho.plot.style import (
     BLUE,
     DOPPLER_LABEL,
     GREY,
-    INK,
     ORANGE,
     RED,
     level_limits,
@@ -64,7 +64,7 @@ def _plot_periodogram(axes: Axes, link: xr.Dataset, settings: dict[str, Any]) ->
     doppler, rate = link["doppler"].values, settings["sample_rate"]
     plot_level(axes, doppler, link["periodogram"], label="periodogram", color=BLUE)
     plot_level(axes, doppler, link["expected"], label="expected", color=ORANGE, linewidth=0.9)
-    plot_level(axes, doppler, link["noise"], label="noise", color=INK, linestyle="--")
+    plot_noise(axes, link)
     level_limits(axes, link["expected"], floor=float(link["noise"][0]) or None)
     # A fast sample rate would squeeze the sea echo into a spike.
     max_doppler = 4 * float(np.abs(link["peak_doppler"]).max())

@@ -8,18 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from seaecho.plot.cross_section import plot_components
+from seaecho.plot.echo import plot_components, plot_noise
 from seaecho.plot.sketch import draw_sketch
-from seaecho.plot.style import (
-    BLUE,
-    COMPONENT_STYLES,
-    DOPPLER_LABEL,
-    INK,
-    SERIES,
-    new_figure,
-    plot_level,
-    tidy,
-)
+from seaecho.plot.style import BLUE, DOPPLER_LABEL, INK, SERIES, new_figure, plot_level, tidy
 from seaecho.results import decibels, settings_of
 
 _CROSS_SECTION, _POWER = "Cross section per unit area (dB/Hz)", "Power density (dBW/Hz)"
@@ -77,7 +68,7 @@ def draw_line_widths(result: xr.Dataset) -> Figure:
 def draw_components(result: xr.Dataset) -> Figure:
     figure = new_figure(9.5, 5.8)
     axes = figure.subplots()
-    plot_components(axes, result, result["total"], {part: part for part in COMPONENT_STYLES})
+    plot_components(axes, result)
     _frame(axes, result["total"], span=90)
     _letter_peaks(axes, result)
     _legend_above(axes)
@@ -111,10 +102,10 @@ def draw_panels(result: xr.Dataset) -> Figure:
     figure, panels = _panels(len(cases))
     for letter, axes, (name, case) in zip("abcd", panels, cases, strict=False):
         if "half_angle" in result.dims:  # the text follows each component towards forward scatter
-            plot_components(axes, case, case["total"], {part: part for part in COMPONENT_STYLES})
+            plot_components(axes, case)
         else:
             plot_level(axes, case["doppler"], case[variable], color=BLUE, label=variable)
-        _noise(axes, case)
+            plot_noise(axes, case)
         _frame(axes, result[variable], span=100, noise=result.get("noise"))
         axes.set_title(f"({letter}) {name}", loc="left", fontsize=10.5)
         axes.label_outer()
@@ -127,7 +118,7 @@ def draw_periodograms(result: xr.Dataset) -> Figure:
     figure, panels = _panels(3)
     for axes, (letter, case) in zip(panels, result.groupby("panel"), strict=True):
         plot_level(axes, case["doppler"], case["periodogram"], color=BLUE, label="periodogram")
-        _noise(axes, case)
+        plot_noise(axes, case)
         _frame(axes, result["periodogram"], span=100, noise=result["noise"])
         samples, segment = int(case["samples"][0]), case.sizes["bin"]
         averaged = f", averaged over half-overlapping {segment}-point transforms"
@@ -155,7 +146,7 @@ def _cases(result: xr.Dataset, variable: str) -> Iterator[tuple[str, xr.Dataset]
 def _overlay(axes: Axes, result: xr.Dataset, variable: str, *, span: float) -> None:
     for colour, (name, case) in zip(SERIES, _cases(result, variable), strict=False):
         plot_level(axes, case["doppler"], case[variable], color=colour, label=name)
-    _noise(axes, case)
+    plot_noise(axes, case)
     _frame(axes, result[variable], span=span, noise=result.get("noise"))
 
 
@@ -164,11 +155,6 @@ def _smoothed(axes: Axes, result: xr.Dataset) -> None:
     _overlay(axes, result, "smoothed", span=70)
     axes.set_xlim(result["doppler"].values[0], 0.1)
     axes.legend(loc="upper left", frameon=False, fontsize=9)
-
-
-def _noise(axes: Axes, case: xr.Dataset) -> None:
-    if "noise" in case:
-        plot_level(axes, case["doppler"], case["noise"], color=INK, linestyle="--", label="noise")
 
 
 def _frame(axes: Axes, power: xr.DataArray, *, span: float, noise: Any = None) -> None:
