@@ -61,11 +61,6 @@ class Group(NamedTuple):
     table: str | None = None  # if the whole of it can be removed
 
 
-def groups(state: State) -> list[Group]:
-    """The sliders of the keys that the state's verb reads."""
-    return list(_groups(state))
-
-
 def slid(state: State, key: str, value: float | None) -> State:
     """The state with one slider moved."""
     table, _, name = key.rpartition(".")
@@ -77,7 +72,9 @@ def slid(state: State, key: str, value: float | None) -> State:
     return state.changed(keys)
 
 
-def _groups(state: State) -> Iterator[Group]:
+def groups(state: State) -> Iterator[Group]:
+    """The sliders of the keys that the state's verb reads."""
+
     def some(table: str, *names: str) -> list[Control]:
         return [_control(state, table, name) for name in names]
 

@@ -84,7 +84,7 @@ class Plan:
             [Handle(*each[:3], point) for each, point in zip(places, drawn, strict=False)],
             [point_of(link[n], frame.origin) for n in (0, 2, 1)],
             drawn[len(places) :],
-            _land(state) if origin.geographic else None,
+            state.scenario.propagation.build(geographic=True).land if origin.geographic else None,
             to_scale=look_table(state) is None,
         )
 
@@ -216,7 +216,3 @@ def _ellipse(transmitter: Position, receiver: Position, patch: Position) -> Posi
         return patch_at(transmitter, receiver, bearing=bearing, bistatic_range=reach)
     except InputError:
         return None
-
-
-def _land(state: State) -> Land | None:
-    return state.scenario.propagation.build(geographic=True).land

@@ -135,7 +135,7 @@ class Session:
                 state = state.but(link=0)
             plan = Plan.of(state, last.plan.frame if last else None, held=self.held)
             land = land_image(plan.land, plan.frame) if plan.land else None
-            return Screen(state, groups(state), links, plan, land, good)
+            return Screen(state, list(groups(state)), links, plan, land, good)
 
     def _outcome(self, state: State, earlier: dict[str, str]) -> Outcome:
         with _listening() as heard:
@@ -159,10 +159,7 @@ class Session:
 
 def _links(state: State) -> list[str]:
     if state.verb == COMPARE:
-        tables = state.scenario.measured
-        return [
-            table.name or state.value(f"measured.{n}.file").name for n, table in enumerate(tables)
-        ]
+        return [table.name or table.file.name for table in state.scenario.measured]
     state.scenario.require("patch")
     return [""] if look_table(state) else [pair.name for pair in state.scenario.pairs()]
 

@@ -3,12 +3,12 @@
 import dataclasses
 import functools
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
 from seaecho.errors import InputError
-from seaecho.scenario.load import checked_scenario, overridden, section_of, tables_of
+from seaecho.scenario.load import all_keys, checked_scenario, overridden, tables_of
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.section import normal_name
 from seaecho.scenario.typed import typed_value
@@ -104,11 +104,6 @@ def _file_keys() -> set[str]:
     def holds_path(annotation: Any) -> bool:
         return annotation is Path or any(map(holds_path, typing.get_args(annotation)))
 
-    def within(section: Any) -> Iterator[str]:
-        for name, field in section.model_fields.items():
-            if inner := section_of(field.annotation):
-                yield from within(inner)
-            elif holds_path(field.annotation):
-                yield name
-
-    return set(within(Scenario))
+    return {
+        key.rpartition(".")[2] for key, field in all_keys().items() if holds_path(field.annotation)
+    }

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 
 from seaecho import checks
 from seaecho.errors import InputError, warn
@@ -114,8 +115,7 @@ def _set(table: Any, path: list[str], value: Any, dotted: str) -> None:
         if normal_name(whole := ".".join(path)) in spelt:  # a key of [sweep] has dots of its own
             step, rest = whole, []
         place = spelt.get(normal_name(step), step)
-        known = (key.rpartition(".")[2] for key in all_keys())
-        if value is None and place not in table and normal_name(step) not in known:
+        if value is None and place not in table and not _keys_ending(normal_name(step)):
             raise InputError(f"{dotted} cannot be removed. {checks.suggestion(dotted, all_keys())}")
         table.setdefault(place, [] if rest and rest[0].isdecimal() else {})
     else:
@@ -136,12 +136,18 @@ def section_of(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(section_of, typing.get_args(annotation))), None)
 
 
-def all_keys(section: type[BaseModel] = Scenario, prefix: str = "") -> Iterator[str]:
-    """The dotted name of every key and table."""
+def all_keys(section: type[BaseModel] = Scenario, prefix: str = "") -> dict[str, FieldInfo]:
+    """Every key and table, by its dotted name."""
+    keys = {}
     for name, field in section.model_fields.items():
-        yield prefix + name
+        keys[prefix + name] = field
         if inner := section_of(field.annotation):
-            yield from all_keys(inner, f"{prefix}{name}.")
+            keys |= all_keys(inner, f"{prefix}{name}.")
+    return keys
+
+
+def _keys_ending(word: str) -> list[str]:
+    return [name for name in all_keys() if name.rpartition(".")[2] == word]
 
 
 def declaration(dotted: str) -> Key | None:
@@ -191,6 +197,6 @@ def _nearest_key(word: str, section: type[BaseModel]) -> str:
     stems = {word, word.rpartition("_")[0] or word}
     if other_unit := [name for name in names if name.rpartition("_")[0] in stems]:
         return f"Did you mean {difflib.get_close_matches(word, other_unit, 1, 0)[0]!r}?"
-    if elsewhere := [name for name in all_keys() if name.rpartition(".")[2] == word]:
+    if elsewhere := _keys_ending(word):
         return f"Did you mean {elsewhere[0]!r}, in another table?"
     return checks.suggestion(word, names)

@@ -59,11 +59,8 @@ class Page:
         roots += [self._spectrum.figure, self._spectrum.legend, self._plan.figure]
         roots += [self._plan.caption, self._sliders.column, self._messages, self._summary]
         self._show(session.screen)
-        for root in (
-            *roots,
-            self._back,
-            self._printing,
-        ):  # each is laid out alone, where the template puts it
+        # Each is laid out alone, where the template puts it.
+        for root in (*roots, self._back, self._printing):
             document.add_root(root)
         document.title = "seaecho explorer"
         document.template = resources.files(__package__).joinpath("page.html").read_text("utf-8")
@@ -104,18 +101,13 @@ class Page:
         return _row(self._view, self._link, *pins, name="views")
 
     def _theory(self) -> Column:
-        self._coupling = _choice(list(COUPLINGS), "coupling", sizing_mode="stretch_width")
-        self._orders = _choice(list(_ORDERS.values()), "orders", sizing_mode="stretch_width")
-        self._on(
-            self._coupling,
-            "active",
-            lambda state, n: state.changed({"model.coupling": list(COUPLINGS)[n]}),
-        )
-        self._on(
-            self._orders,
-            "active",
-            lambda state, n: state.changed({"model.orders": list(_ORDERS)[n]}),
-        )
+        def choice(name: str, labels: Iterable[str], values: list[Any]) -> RadioButtonGroup:
+            widget = _choice(list(labels), name, sizing_mode="stretch_width")
+            self._on(widget, "active", lambda state, n: state.changed({f"model.{name}": values[n]}))
+            return widget
+
+        self._coupling = choice("coupling", COUPLINGS, list(COUPLINGS))
+        self._orders = choice("orders", _ORDERS.values(), list(_ORDERS))
         heading = text("<b>Theory</b>", margin=(0, 4))
         parts = heading, self._coupling, self._orders
         return Column(*parts, name="theory", sizing_mode="stretch_width")
