@@ -18,6 +18,12 @@ MAX_CELLS = 2_000_000  # times the number of receivers
 HIGHEST_LATITUDE = 88.0  # degrees
 
 _CELLS_IN_RADIUS = 50
+_AXES = {
+    "latitude": described("latitude", "degrees_north", standard_name="latitude", axis="Y"),
+    "longitude": described("longitude", "degrees_east", standard_name="longitude", axis="X"),
+    "y": described("distance north", "m", standard_name="projection_y_coordinate", axis="Y"),
+    "x": described("distance east", "m", standard_name="projection_x_coordinate", axis="X"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,20 +103,10 @@ class Grid:
 
     def coordinates(self) -> dict[str, xr.Variable]:
         """The axes as CF describes them."""
-        words = [
-            ("latitude", "degrees_north", "latitude"),
-            ("longitude", "degrees_east", "longitude"),
-        ]
-        if not self.geographic:
-            words = [
-                ("distance north", "m", "projection_y_coordinate"),
-                ("distance east", "m", "projection_x_coordinate"),
-            ]
+        north, east = self.dims
         return {
-            dim: xr.Variable(dim, values, described(name, units, standard_name=standard, axis=axis))
-            for dim, values, (name, units, standard), axis in zip(
-                self.dims, (self.north, self.east), words, "YX", strict=True
-            )
+            north: xr.Variable(north, self.north, _AXES[north]),
+            east: xr.Variable(east, self.east, _AXES[east]),
         }
 
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -130,7 +130,7 @@ def radar_range(
     # A record that is missing gives NaN, unless all are.
     missing = np.isnan(seas.variance())
     cases = np.flatnonzero(~missing) if not missing.all() else [0]
-    values: dict[str, np.ndarray] = {}
+    records = []
     tally = Tally()  # so that a batch gives each kind of warning once, with its share of the cases
     for case in cases:
         survey = Survey(
@@ -149,24 +149,21 @@ def radar_range(
             propagation=propagation,
         )
         fans = [_Fan.of(link, bearings, ranges, survey.thresholds) for link in survey.links]
-        with contextlib.ExitStack() as stack:
-            held = stack.enter_context(held_warnings()) if missing.size > 1 else []
+        with held_warnings() if missing.size > 1 else contextlib.nullcontext(()) as held:
             levels = zip(fans, levels_at(survey, [fan.places for fan in fans]), strict=True)
             found = [_along(survey, fan, each, ranges) for fan, each in levels]
         tally.add_warnings(held, 1)
         if speeds.size:
             with held_warnings():  # these places have been warned of already
                 _add_speeds(found, survey, bearings, ranges, speeds)
-        for number, each in enumerate(found):
-            for name, value in each.items():
-                if name not in values:
-                    shape = missing.size, len(survey.links), *np.shape(value)
-                    values[name] = np.full(shape, np.nan)
-                values[name][case, number] = value
+        records.append(found)
     for message, count, kind, severity in tally:
         warn(message, kind=kind, share=Share(count, missing.size), severity=severity)
 
-    result = _labelled(values, seas, bearings, ranges)
+    result = _stacked(records, cases, seas).assign_coords(
+        range=("range", ranges, described("distance from the receiver", "m")),
+        bearing=("bearing", bearings, described("bearing from the receiver", "degree")),
+    )
     if speeds.size:
         words = described("speed of approach along the normal", "m s-1")
         result = result.assign_coords(speed=("speed", speeds, words))
@@ -192,7 +189,7 @@ def _checked_speeds(speeds: ArrayLike | None, records: int) -> np.ndarray:
 
 
 def _add_speeds(
-    found: list[dict[str, np.ndarray]],
+    found: list[dict[str, xr.Variable]],
     survey: Survey,
     bearings: np.ndarray,
     ranges: np.ndarray,
@@ -206,12 +203,14 @@ def _add_speeds(
             weight * np.abs(each[f"{name}_range_by_bearing"] - each[f"{name}_range"])
             for name, weight in (("target", 1), ("currents", 0.01))
         )
-        each["detection_bearing"] = bearings[np.nanargmin(misfit)]
-        fans.append(_Fan.of(link, each["detection_bearing"][None], ranges, survey.thresholds))
+        typical = bearings[np.nanargmin(misfit)]
+        words = described("bearing of the probabilities", "degree")
+        each["detection_bearing"] = xr.Variable((), typical, words)
+        fans.append(_Fan.of(link, typical[None], ranges, survey.thresholds))
     ratios = scnr_by_speed(survey, [fan.places for fan in fans], speeds)
     for each, fan, scnr in zip(found, fans, ratios, strict=True):
-        each["by_speed"] = np.zeros((ranges.size, speeds.size))
-        each["by_speed"][fan.at_sea[0]] = scnr
+        each["by_speed"] = xr.Variable(("range", "speed"), np.zeros((ranges.size, speeds.size)))
+        each["by_speed"].values[fan.at_sea[0]] = scnr
 
 
 class _Fan(NamedTuple):
@@ -257,7 +256,7 @@ def _open_and_in_view(link: Link, bearings: np.ndarray, limits: Thresholds) -> n
 
 def _along(
     survey: Survey, fan: _Fan, levels: dict[str, np.ndarray], ranges: np.ndarray
-) -> dict[str, np.ndarray]:
+) -> dict[str, xr.Variable]:
     """One link's ranges on its bearings, and its median levels at each range."""
     margins = survey.margins(levels)
     levels["target_scnr"] = margins["targets"] + survey.thresholds.target_scnr_db
@@ -270,13 +269,17 @@ def _along(
     if not (levels["in_view"] == 1).any():
         warn(f"{fan.name!r} cannot look along that bearing, so its ranges are zero.")
     found = {}
-    for name in _CURVES:
+    for name, words in _CURVES.items():
         median = np.median(on_rays(levels[name]), axis=0)
-        found[name] = np.where(np.isfinite(median), median, np.nan)
+        median[~np.isfinite(median)] = np.nan
+        found[name] = xr.Variable("range", median, described(words, "dB"))
     for name, product in PRODUCTS.items():
         by_bearing = np.full(fan.used.size, np.nan)
         by_bearing[fan.used] = _farthest(on_rays(margins[product]), ranges)
-        found |= {f"{name}_range": np.nanmedian(by_bearing), f"{name}_range_by_bearing": by_bearing}
+        words = f"greatest range for {'the target' if name == 'target' else name}"
+        found[f"{name}_range"] = xr.Variable((), np.nanmedian(by_bearing), described(words, "m"))
+        attrs = described(f"{words} on each bearing", "m")
+        found[f"{name}_range_by_bearing"] = xr.Variable("bearing", by_bearing, attrs)
     return found
 
 
@@ -291,29 +294,12 @@ def _farthest(margin: np.ndarray, ranges: np.ndarray) -> np.ndarray:
     return covered.any(axis=1) * (ranges[last] + share * (ranges[following] - ranges[last]))
 
 
-def _labelled(
-    values: dict[str, np.ndarray], seas: Sea, bearings: np.ndarray, ranges: np.ndarray
-) -> xr.Dataset:
-    words: dict[str, tuple[tuple[str, ...], dict[str, str]]] = {
-        name: (("range",), described(text, "dB")) for name, text in _CURVES.items()
-    }
-    for name in PRODUCTS:
-        text = f"greatest range for {'the target' if name == 'target' else name}"
-        words[f"{name}_range"] = (), described(text, "m")
-        words[f"{name}_range_by_bearing"] = ("bearing",), described(f"{text} on each bearing", "m")
-    if "by_speed" in values:
-        words["by_speed"] = ("range", "speed"), {}
-        words["detection_bearing"] = (), described("bearing of the probabilities", "degree")
-    variables = {
-        name: (
-            (*seas.dims, "receiver", *dims),
-            values[name].reshape(seas.cases.shape + values[name].shape[1:]),
-            attrs,
-        )
-        for name, (dims, attrs) in words.items()
-    }
-    coords = {
-        "range": ("range", ranges, described("distance from the receiver", "m")),
-        "bearing": ("bearing", bearings, described("bearing from the receiver", "degree")),
-    }
-    return xr.Dataset(variables, {**seas.cases.coords, **coords})
+def _stacked(records: list[list[dict[str, xr.Variable]]], cases: Any, seas: Sea) -> xr.Dataset:
+    """What each link gave in these `cases` of the seas. The other cases are NaN."""
+    variables = {}
+    for name, first in records[0][0].items():
+        values = np.full((seas.cases.size, len(records[0]), *first.shape), np.nan)
+        values[cases] = [[link[name].values for link in links] for links in records]
+        dims, shape = (*seas.dims, "receiver", *first.dims), seas.cases.shape + values.shape[1:]
+        variables[name] = dims, values.reshape(shape), first.attrs
+    return xr.Dataset(variables, seas.cases.coords)

@@ -35,40 +35,31 @@ def as_dataset(
     """`maps`, whose last axis runs over the cells `at_sea`, on the grid, and the areas covered."""
     on_grid: dict[str, Any] = {"grid_mapping": "crs"} if grid.geographic else {}
     areas = grid.areas() / 1e6
-    variables = {}
+    variables: dict[str, tuple] = {}
     for name, words in MAPS.items():
         values = np.full((*maps[name].shape[:-1], *grid.shape), np.nan)
         values[..., at_sea] = maps[name]
         dims = (*("receiver", "side")[: values.ndim - 2], *grid.dims)
-        variables[name] = xr.Variable(dims, values, described(*words, **on_grid))
-    variables["land"] = xr.Variable(
-        grid.dims,
-        (~at_sea).astype(np.int8),
-        described("1 on land", "1", standard_name="land_binary_mask", **on_grid),
-    )
-    variables["cell_area"] = xr.Variable(
-        grid.dims, areas, described("area of the cell", "km2", standard_name="cell_area", **on_grid)
-    )
+        variables[name] = dims, values, described(*words, **on_grid)
+    attrs = described("1 on land", "1", standard_name="land_binary_mask", **on_grid)
+    variables["land"] = grid.dims, (~at_sea).astype(np.int8), attrs
+    attrs = described("area of the cell", "km2", standard_name="cell_area", **on_grid)
+    variables["cell_area"] = grid.dims, areas, attrs
     for name in PRODUCTS:
         covered, label = np.atleast_2d(maps[name]) == 1, name.replace("_", " ")
-        variables[f"{name}_area"] = xr.Variable(
-            (), covered.any(axis=0) @ areas[at_sea], described(f"area covered for {label}", "km2")
-        )
+        attrs = described(f"area covered for {label}", "km2")
+        variables[f"{name}_area"] = (), covered.any(axis=0) @ areas[at_sea], attrs
         if maps[name].ndim > 1:
-            variables[f"receiver_{name}_area"] = xr.Variable(
-                "receiver",
-                covered @ areas[at_sea],
-                described(f"area that the receiver covers for {label}", "km2"),
-            )
+            attrs = described(f"area that the receiver covers for {label}", "km2")
+            variables[f"receiver_{name}_area"] = "receiver", covered @ areas[at_sea], attrs
     if grid.geographic:
         from pyproj import CRS
 
-        variables["crs"] = xr.Variable(
-            (), np.int8(0), described("coordinate reference system", "1", **CRS(4326).to_cf())
-        )
+        attrs = described("coordinate reference system", "1", **CRS(4326).to_cf())
+        variables["crs"] = (), np.int8(0), attrs
     if land is not None and (pieces := land.outline(grid.region)).size:
         line = np.pad(pieces, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
         for name, values in zip(("longitude", "latitude"), line.T, strict=True):
             words = (f"{name} along the coast; a missing value lifts the pen", "degree")
-            variables[f"coast_{name}"] = xr.Variable("coast", values, described(*words))
+            variables[f"coast_{name}"] = "coast", values, described(*words)
     return xr.Dataset(variables, {**grid.coordinates(), "side": SIDES})
