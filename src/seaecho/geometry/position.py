@@ -149,12 +149,9 @@ class Position:
         return Position(x=x + distance * np.sin(angle), y=y + distance * np.cos(angle))
 
 
-def checked_position(value: object, name: str) -> Position:
+def checked_position(value: Any, name: str) -> Position:
     """`value`, if it is a `Position`."""
-    if not isinstance(value, Position):
-        raise InputError(
-            f"{name} is {value!r:.60}. Give Position(x=, y=) or Position(latitude=, longitude=)."
-        )
+    checks.instance(value, name, Position, "Position(x=, y=) or Position(latitude=, longitude=)")
     return value
 
 

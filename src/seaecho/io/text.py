@@ -28,9 +28,9 @@ _UNLIKE_DATES = (datetime(2000, 1, 1), datetime(2004, 3, 3))
 _UNIVERSAL = ("UT", "UTC", "GMT", "Z")
 
 
-def read_text(path: str | Path, *, limit: int = MAX_TEXT_BYTES) -> str:
-    """The text of a file of at most `limit` bytes, gzipped or not, with plain newlines."""
-    return decoded(read_bytes(path, limit=limit), path)
+def read_text(path: str | Path, *, limit: int = MAX_TEXT_BYTES, head: bool = False) -> str:
+    """What `read_bytes` gives, as text with plain newlines."""
+    return decoded(read_bytes(path, limit=limit, head=head), path, head=head)
 
 
 def read_bytes(path: str | Path, *, limit: int = MAX_TEXT_BYTES, head: bool = False) -> bytes:

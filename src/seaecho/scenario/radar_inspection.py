@@ -9,7 +9,7 @@ from seaecho.errors import InputError
 from seaecho.geometry.look import Look
 from seaecho.io.radars.pattern import is_pattern, read_pattern
 from seaecho.io.radars.read import matching, radar_format, read_radar
-from seaecho.io.text import decoded, read_bytes
+from seaecho.io.text import read_bytes, read_text
 from seaecho.results import decibels
 from seaecho.scattering.peaks import bragg_frequency
 from seaecho.scenario.summary import Inspection
@@ -27,7 +27,7 @@ def is_radar_file(path: Path) -> bool:
 
 def is_pattern_file(path: Path) -> bool:
     try:
-        return is_pattern(decoded(read_bytes(path, limit=_START_BYTES, head=True), path, head=True))
+        return is_pattern(read_text(path, limit=_START_BYTES, head=True))
     except InputError:
         return False
 

@@ -13,7 +13,7 @@ from seaecho.errors import InputError
 from seaecho.geometry.legs import Legs
 from seaecho.geometry.position import Position, checked_position
 from seaecho.ocean.current import Current
-from seaecho.ocean.sea import Sea, SeaLike
+from seaecho.ocean.sea import SeaLike
 from seaecho.ocean.single import one_current, one_sea
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.radar.link import Link
@@ -203,10 +203,9 @@ def fields_by(
 
     With a `generator`, each scatterer on the patch has its own draw of the radar's current spread.
     """
-    parts, velocity = (
-        np.zeros((len(theory.components), len(cells), samples), complex),
-        _velocity(current),
-    )
+    parts = np.zeros((len(theory.components), len(cells), samples), complex)
+    flow = one_current(current)
+    velocity = 0j if flow is None else complex(flow.speed * heading(flow.toward))
     for n, (legs, ring) in enumerate(cells):
         bearing = legs.bearing_from_transmitter
         gain = float(_only_transmitter(radar).antenna.gain(bearing, aim=bearing))
@@ -235,7 +234,7 @@ def samples_from_the_waves(
     check_for_a_random_surface(radar, rings)
     draw = functools.partial(draw_surface, rings=rings, generator=generator, depth=theory.depth)
     patch = draw(links[0].sea)
-    drawn: dict[tuple[str, Sea], Surface] = {}
+    surface_at = functools.cache(lambda antenna, sea: draw(sea))  # one for all the links
     series = np.empty((len(links), samples), complex)
     for n, (link, cell) in enumerate(zip(links, cells, strict=True)):
         theory = dataclasses.replace(link.theory, components=link.theory.computed)
@@ -251,9 +250,7 @@ def samples_from_the_waves(
             seas.setdefault("receiver", link.sea)
         if theory.shared_antenna:
             seas.pop("receiver", None)
-        for key in (key for key in seas.items() if key not in drawn):
-            drawn[key] = draw(key[1])
-        surfaces = {"patch": patch} | {key[0]: drawn[key] for key in seas.items()}
+        surfaces = {"patch": patch} | {at: surface_at(at, sea) for at, sea in seas.items()}
         if theory.shared_antenna:
             surfaces["receiver"] = surfaces.get("transmitter", patch)
         parts = fields_by(theory, surfaces, radar, [cell], current, samples, sample_rate, generator)
@@ -329,8 +326,3 @@ def _products(
         return [(fields.patch_tones(surface.terms(), ring, current, of.patch, surface.depth),)]
     at_antenna = surfaces.get(component, surface).terms()
     return fields.antenna_factors(component, surface.terms(), at_antenna, ring, current, of)
-
-
-def _velocity(current: Current | None) -> complex:
-    current = one_current(current)
-    return 0j if current is None else complex(current.speed * heading(current.toward))

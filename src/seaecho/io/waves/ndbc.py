@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from seaecho.errors import InputError
-from seaecho.io.text import decoded, read_bytes, read_text
+from seaecho.io.text import read_text
 from seaecho.io.waves.spectra import Spectra, blank_fills, joined, labelled, polar, written_by
 
 # How each member of a set is marked, in the order: spectrum, α₁, α₂, r₁, r₂.
@@ -38,7 +38,7 @@ def sets_of(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
 
 def _member(path: Path) -> int | None:
     """Which of the five a file is, as far as its content tells."""
-    head = decoded(read_bytes(path, limit=2**14, head=True), path, head=True)
+    head = read_text(path, limit=2**14, head=True)
     heading, _, rows = head.strip().partition("\n")
     for member, word in enumerate(_HEADINGS):
         if word in heading.lower():

@@ -156,8 +156,9 @@ class _Call:
         for key, column in columns.items():
             labelled = column if isinstance(column, Sea) else xr.DataArray(column, dims=CASE)
             scenario = replaced(scenario, key, labelled)
-        sea = scenario.sea.build()
-        result = sweepable(self.verb).compute(scenario, sea).assign(sea_hs=sea.hs.variable)
+        sea, compute = scenario.sea.build(), sweepable(self.verb).compute
+        scenario.require(*load_verb(self.verb).needs)
+        result = compute(scenario, sea).assign(sea_hs=sea.hs.variable)
         result = with_sea_state(result, sea) if self.sea_state else result
         return result.reset_coords(result.coords.keys() & {"peak_doppler"})
 

@@ -24,7 +24,6 @@ def _compute(scenario: Scenario) -> xr.Dataset:
 
 
 def _for_sea(scenario: Scenario, sea: Sea) -> xr.Dataset:
-    scenario.require("patch")
     assert scenario.patch is not None
     radar = scenario.radar
     line_shape: dict[str, Any] = {}

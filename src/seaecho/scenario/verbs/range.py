@@ -30,7 +30,6 @@ def _compute(scenario: Scenario) -> xr.Dataset:
 
 
 def _ranges(scenario: Scenario, sea: Sea, *, speeds: ArrayLike | None) -> xr.Dataset:
-    scenario.require(*_NEEDS)
     return radar_range(
         sea,
         scenario.build_radar(),

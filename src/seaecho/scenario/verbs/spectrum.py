@@ -28,7 +28,6 @@ def _compute(scenario: Scenario) -> xr.Dataset:
 
 
 def _for_sea(scenario: Scenario, sea: Sea) -> xr.Dataset:
-    scenario.require(*_NEEDS)
     radar = scenario.build_radar()
     return spectrum(
         sea,
