@@ -1,17 +1,23 @@
 """Users' text files, however they were saved, and the dates written in them."""
 
 import codecs
+import glob
 import gzip
 import io
+import os
 import re
 import zlib
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
+from seaecho import checks
 from seaecho.errors import InputError
 from seaecho.io.workbook import ZIP_MARK, workbook_csv
+
+Files = str | Path | Iterable[str | Path]
 
 MAX_TEXT_BYTES = 2**30  # before and after decompression; ten years of SWAN spectra take 0.5 GB
 GZIP_MARK = b"\x1f\x8b"
@@ -26,6 +32,26 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _UNLIKE_DATES = (datetime(2000, 1, 1), datetime(2004, 3, 3))
 _UNIVERSAL = ("UT", "UTC", "GMT", "Z")
+
+
+def matching(files: Files) -> list[Path]:
+    """The files that are named, with each pattern replaced by its matches."""
+    found: list[Path] = []
+    for each in files if isinstance(files, Iterable) and not isinstance(files, str) else [files]:
+        checks.instance(each, "files", str | Path, "a file, a pattern with * or a list of files")
+        name = os.fspath(each)
+        if os.path.lexists(name) or not glob.has_magic(name):
+            found.append(Path(name))
+            continue
+        # The folders that exist are meant as they are written, whatever brackets they hold.
+        root = next(folder for folder in Path(name).parents if os.path.lexists(folder))
+        matches = glob.glob(str(Path(name).relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207
+        if not matches:
+            raise InputError(f"No file matches {name}. Check the pattern and its folder.")
+        found += [root / match for match in sorted(matches)]
+    if not found:
+        raise InputError("files is empty. Give at least one file.")
+    return list(dict.fromkeys(found))
 
 
 def read_text(path: str | Path, *, limit: int = MAX_TEXT_BYTES, head: bool = False) -> str:

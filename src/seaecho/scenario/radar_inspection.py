@@ -8,8 +8,8 @@ import xarray as xr
 from seaecho.errors import InputError
 from seaecho.geometry.look import Look
 from seaecho.io.radars.pattern import is_pattern, read_pattern
-from seaecho.io.radars.read import matching, radar_format, read_radar
-from seaecho.io.text import read_bytes, read_text
+from seaecho.io.radars.read import radar_format, read_radar
+from seaecho.io.text import matching, read_bytes, read_text
 from seaecho.results import decibels
 from seaecho.scattering.peaks import bragg_frequency
 from seaecho.scenario.summary import Inspection

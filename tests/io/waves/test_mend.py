@@ -222,3 +222,10 @@ def test_files_without_times_lie_along_file(tmp_path):
     hs = read_waves(tmp_path / "*.nc").hs
     assert hs.dims == ("file",)
     np.testing.assert_allclose(hs, [HS, 2 * HS], rtol=0.01)
+
+
+def test_a_pattern_works_in_a_folder_with_brackets_in_its_name(tmp_path):
+    (folder := tmp_path / "buoy [2024]").mkdir()
+    for level in (1, 4):
+        single(level * samples.grid()).to_netcdf(folder / f"{level}.nc")
+    np.testing.assert_allclose(read_waves(folder / "*.nc").hs, [HS, 2 * HS], rtol=0.01)

@@ -12,8 +12,7 @@ import xarray as xr
 from seaecho.errors import InputError, ValidityWarning, warn
 from seaecho.io.measured.read import spectrum_in
 from seaecho.io.measured.sources import is_netcdf, is_time, opened
-from seaecho.io.radars.read import matching
-from seaecho.io.text import parse_time
+from seaecho.io.text import matching, parse_time
 from seaecho.retrieval.measured import MIN_BINS, MeasuredSpectrum
 
 _STAMP = re.compile(  # as in 20240201T0900 or 2024-02-01_09-00-00

@@ -10,7 +10,8 @@ import numpy as np
 
 from seaecho.errors import InputError, ValidityWarning
 from seaecho.io.radars import wera
-from seaecho.io.radars.read import Files, matching, read_header
+from seaecho.io.radars.read import read_header
+from seaecho.io.text import Files, matching
 
 # A WERA file may hold only half a minute, so by default those that follow on are joined.
 _USUAL_RECORD, _LONGEST_GAP = 1200.0, 120.0  # seconds

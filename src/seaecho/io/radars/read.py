@@ -1,8 +1,5 @@
 """Telling radars' files apart by their content, and joining them in time."""
 
-import glob
-import os
-from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,12 +9,10 @@ from seaecho import bounds, checks
 from seaecho.errors import InputError
 from seaecho.io.radars import seasonde, wera
 from seaecho.io.radars.binary import MAX_FILE_BYTES, Header
-from seaecho.io.text import read_bytes
+from seaecho.io.text import Files, matching, read_bytes
 
 _START_BYTES = 4096
 _REDUCED = (b"CSSW", b"CSSY")
-
-Files = str | Path | Iterable[str | Path]
 
 
 def read_radar(
@@ -79,26 +74,6 @@ def read_radar(
     if range_offset is not None:
         range_offset = checks.number(range_offset, "range_offset", unit="m")
     return wera.read_samples(headers, spacing, range_offset)
-
-
-def matching(files: Files) -> list[Path]:
-    """The files that are named, with each pattern replaced by its matches."""
-    found: list[Path] = []
-    for each in files if isinstance(files, Iterable) and not isinstance(files, str) else [files]:
-        checks.instance(each, "files", str | Path, "a file, a pattern with * or a list of files")
-        name = os.fspath(each)
-        if os.path.lexists(name) or not glob.has_magic(name):
-            found.append(Path(name))
-            continue
-        # The folders that exist are meant as they are written, whatever brackets they hold.
-        root = next(folder for folder in Path(name).parents if os.path.lexists(folder))
-        matches = glob.glob(str(Path(name).relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207
-        if not matches:
-            raise InputError(f"No file matches {name}. Check the pattern and its folder.")
-        found += [root / match for match in sorted(matches)]
-    if not found:
-        raise InputError("files is empty. Give at least one file.")
-    return list(dict.fromkeys(found))
 
 
 def radar_format(start: bytes) -> str | None:

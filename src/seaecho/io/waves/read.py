@@ -1,6 +1,5 @@
 """`read_waves`: from the names of files to a sea."""
 
-import glob
 import os
 import re
 from collections.abc import Iterable, Mapping
@@ -13,6 +12,7 @@ import xarray as xr
 
 from seaecho import checks
 from seaecho.errors import InputError, warn
+from seaecho.io.text import matching
 from seaecho.io.waves import ndbc
 from seaecho.io.waves.choice import Choice
 from seaecho.io.waves.conventions import Conventions
@@ -121,14 +121,7 @@ def _names(given: Any) -> list[str]:
 
 def _sources(names: list[str], stated: str | None) -> list[tuple[tuple[Path, ...], str]]:
     """Each file, or set of files that belong together, with its format."""
-    paths: list[Path] = []
-    for name in map(os.path.expanduser, names):
-        if os.path.lexists(name) or glob.escape(name) == name:
-            paths.append(Path(name))
-        elif matches := sorted(glob.glob(name, recursive=True)):  # noqa: PTH207 (may be absolute)
-            paths += map(Path, matches)
-        else:
-            raise InputError(f"No file matches {name}. Check the pattern and its folder.")
+    paths = matching(map(os.path.expanduser, names))
     formats = {path: format_of(path, stated) for path in paths}
     sets = ndbc.sets_of([path for path, name in formats.items() if name == "ndbc_ascii"])
     alone = [((path,), name) for path, name in formats.items() if name != "ndbc_ascii"]

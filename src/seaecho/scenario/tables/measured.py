@@ -114,8 +114,8 @@ class Measured(Section):
 
     def holds_radar_files(self) -> bool:
         """Whether any of a few of the files is a radar's own."""
-        from seaecho.io.radars.read import matching, radar_format
-        from seaecho.io.text import read_bytes
+        from seaecho.io.radars.read import radar_format
+        from seaecho.io.text import matching, read_bytes
 
         paths = matching(self.file)
         for path in paths[:: len(paths) // 16 + 1]:
