@@ -1,7 +1,5 @@
 """Doppler spectra along beams that are formed from the samples of a linear array."""
 
-from collections.abc import Callable
-
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -54,7 +52,7 @@ def form_beams(
     sines = np.sin(np.radians(bearings - attrs["boresight"]))
     phases = radio_wavenumber(attrs["frequency"]) * np.outer(sines, offsets)
     weights = amplitudes / np.linalg.norm(amplitudes) * np.exp(-1j * phases)
-    spectra = _spectra(samples, lambda series: weights @ series, bearings.size, "bearing", segment)
+    spectra = _spectra(samples, weights, "bearing", segment)
     spectra.attrs = result_attributes("Beams", bearing=bearings, taper=taper, segment=segment)
     spectra.attrs |= {
         name: attrs[name] for name in (*SITE_ATTRIBUTES, "boresight") if name in attrs
@@ -65,7 +63,7 @@ def form_beams(
 
 def element_spectra(samples: xr.Dataset) -> xr.Dataset:
     """The spectrum of each element by itself, as `power` on (range, element, doppler)."""
-    return _spectra(samples, lambda series: series, samples.sizes["element"], "element", None)
+    return _spectra(samples, np.eye(samples.sizes["element"]), "element", None)
 
 
 def _checked(samples: xr.Dataset) -> xr.Dataset:
@@ -83,14 +81,8 @@ def _checked(samples: xr.Dataset) -> xr.Dataset:
     return samples if "range" in samples.dims else samples.expand_dims("range")
 
 
-def _spectra(
-    samples: xr.Dataset,
-    combine: Callable[[np.ndarray], np.ndarray],
-    outputs: int,
-    dim: str,
-    segment: int | None,
-) -> xr.Dataset:
-    """The averaged periodograms of `outputs` series, which `combine` makes from the elements'."""
+def _spectra(samples: xr.Dataset, weights: np.ndarray, dim: str, segment: int | None) -> xr.Dataset:
+    """The averaged periodogram of the elements' sum with each row of `weights`, along `dim`."""
     time, rate = samples["time"].values, samples.attrs["sweep_rate"]
     breaks = np.flatnonzero(np.abs(np.diff(time) / np.timedelta64(1, "s") * rate - 1) > 0.25) + 1
     runs = np.split(np.arange(time.size), breaks)
@@ -99,7 +91,7 @@ def _spectra(
     size = min(DEFAULT_SEGMENT, longest) if segment is None else segment
     size = checks.count(size, "segment", at_least=FEWEST_SAMPLES, at_most=longest)
     plans = [
-        (run, Welch.of((outputs, run.size), rate, DEFAULT_WINDOW, size, 0.5))
+        (run, Welch.of((len(weights), run.size), rate, DEFAULT_WINDOW, size, 0.5))
         for run in runs
         if run.size >= size
     ]
@@ -113,10 +105,10 @@ def _spectra(
         for name in ("averages", "independent_averages")
     }
     parts = [samples[n].transpose("range", "element", "time") for n in ("in_phase", "quadrature")]
-    checks.result_size(samples.sizes["range"] * outputs * size)
-    power = np.zeros((samples.sizes["range"], outputs, size))
+    checks.result_size(samples.sizes["range"] * len(weights) * size)
+    power = np.zeros((samples.sizes["range"], len(weights), size))
     for cell, real, imag in zip(power, *(part.values for part in parts), strict=True):
-        series = combine(real + 1j * imag.astype(float))
+        series = weights @ (real + 1j * imag.astype(float))
         for run, plan in plans:
             cell += plan.estimate(series[:, run]) * (plan.averages / counts["averages"])
     middle = (time[0] + (time[-1] - time[0]) / 2).astype("M8[s]").astype("M8[ns]")
