@@ -93,19 +93,19 @@ def test_the_model_has_its_own_slopes_and_holds_near_its_anchor(hour):
     spectra = wide_spectra(files_with(hour, **LOOPS).channels(), theory.geometry(FREQUENCY, 0.0))
     sea_model = SeaModel.for_looks(spectra.beams)
     grid = SEA.efth(sea_model.frequency, sea_model.direction).values.ravel() + 1e-12
-    model = WideBeam(spectra, sea_model, theory, grid)
+    model = WideBeam(spectra, sea_model, theory)
     nuisance = model.first_guess(grid)
     by_sea, by_nuisance = grid * random.normal(1, 1, grid.size), random.normal(size=nuisance.size)
 
     def exact(step):
         moved = grid + step * by_sea
-        return np.log(model.about(moved).echo(moved, nuisance + step * by_nuisance).total)
+        return np.log(model.echo(moved, nuisance + step * by_nuisance).total)
 
     echo = model.echo(grid, nuisance)
     slope = echo.by_sea @ by_sea + echo.by_nuisance @ by_nuisance
     assert_allclose(slope, (exact(1e-3) - exact(-1e-3)) / 2e-3, atol=0.02)
     higher = 1.3 * grid
-    ratio = model.echo(higher, nuisance).total / model.about(higher).echo(higher, nuisance).total
+    ratio = model.echo(higher, nuisance, echo).total / model.echo(higher, nuisance).total
     assert_allclose(ratio, 1, atol=0.05)
 
 

@@ -1,5 +1,6 @@
 """Heights, periods, directions and the current, each with its 90 % interval."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,10 +13,12 @@ from seaecho.ocean.system import TAIL_POWER
 from seaecho.retrieval.fit import Fit, Posterior
 from seaecho.retrieval.forward import NOISE, SHIFT
 from seaecho.retrieval.lines import Lines, unit_normals
+from seaecho.retrieval.matrices import cholesky
 from seaecho.retrieval.sea_model import SIZE, SeaModel
 
 _TAILS = np.array([0.05, 0.95])
 _DRAWS = 200
+_NEGLIGIBLE = 1e-3  # a rival this improbable moves no interval
 # A line's own width is the spread of the currents on the patch. Its parts do not echo alike, so the
 # centroid misses the current in the middle by about this share of that.
 _UNEVEN_ECHO = 0.25
@@ -36,6 +39,8 @@ class Estimate(NamedTuple):
 def sea_state(posterior: Posterior, fits: Sequence[Fit]) -> dict[str, Estimate]:
     """The most probable fit's figures, in intervals that also allow for its rivals."""
     weights = probabilities(fits)
+    heard = np.append(True, weights[1:] > _NEGLIGIBLE)
+    fits, weights = list(itertools.compress(fits, heard)), weights[heard] / weights[heard].sum()
     summaries = [_linearised(posterior, fit) for fit in fits]
     state = {}
     for name in summaries[0]:
@@ -56,27 +61,36 @@ def probabilities(fits: Sequence[Fit]) -> np.ndarray:
     return weights / weights.sum()
 
 
-def _sea_errors(sea_model: SeaModel, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
-    """The derivatives of E by the systems' and the correction's values, and their covariance."""
-    by_sea = np.vstack([fit.by_systems, sea_model.correction * fit.grids.sum(axis=0)])
-    return by_sea, np.linalg.inv(fit.curvature)[: len(by_sea), : len(by_sea)]
+def _slopes(sea_model: SeaModel, fit: Fit, weights: np.ndarray, system: int | None) -> np.ndarray:
+    """The derivatives of weighted sums of E, or of one `system`, by the systems' and the
+    correction's values. The `weights` are (grid, sums)."""
+    grid = fit.grids.sum(axis=0) if system is None else fit.grids[system]
+    by_systems = fit.by_systems @ weights
+    if system is not None:
+        by_systems[np.arange(len(by_systems)) // SIZE != system] = 0
+    return np.vstack([by_systems, sea_model.correction @ (grid[:, None] * weights)])
+
+
+def _sea_covariance(fit: Fit) -> np.ndarray:
+    """That of the systems' and the correction's values."""
+    return fit.covariance[: -fit.guess.nuisances.size, : -fit.guess.nuisances.size]
 
 
 def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]]:
     """Value and deviation of ln Hs, of ln Tm01, and of the two directions in radians."""
-    sea_model, grid = posterior.sea_model, fit.grids.sum(axis=0)
-    by_sea, covariance = _sea_errors(sea_model, fit)
+    sea_model, covariance = posterior.sea_model, _sea_covariance(fit)
     turn = np.exp(1j * np.radians(sea_model.direction))
     even = np.ones(turn.size)
 
-    def logarithm(weights: np.ndarray, grid: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+    def logarithm(weights: np.ndarray, system: int | None = None) -> np.ndarray:
         """The logarithm of a weighted sum of the grid, followed by its derivatives."""
-        total = weights.ravel() @ grid
-        return np.append(np.log(total), slopes @ weights.ravel() / total)
+        total = weights.ravel() @ (fit.grids.sum(axis=0) if system is None else fit.grids[system])
+        parts = np.column_stack([weights.real.ravel(), weights.imag.ravel()])
+        return np.append(np.log(total), _slopes(sea_model, fit, parts, system) @ [1, 1j] / total)
 
     area = _moment_weights(sea_model, 0)
-    variance = logarithm(np.outer(area, even), grid, by_sea)
-    first = logarithm(np.outer(_moment_weights(sea_model, 1), even), grid, by_sea)
+    variance = logarithm(np.outer(area, even)).real
+    first = logarithm(np.outer(_moment_weights(sea_model, 1), even)).real
     height = variance / 2
     height[0] += math.log(4)
 
@@ -85,19 +99,16 @@ def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]
     short = np.outer(area * (sea_model.frequency > 0.9 * bragg), turn)
     shortest = np.outer(area * (sea_model.frequency > min(1.3 * bragg, max(bragg, 0.45))), even)
     wind = int((fit.grids @ shortest.ravel()).argmax())
-    slopes = np.zeros_like(by_sea)
-    own, correction = slice(wind * SIZE, (wind + 1) * SIZE), slice(fit.guess.systems.size, None)
-    slopes[own], slopes[correction] = by_sea[own], sea_model.correction * fit.grids[wind]
 
     linear = {
         "hs": height,
         "tm01": variance - first,
-        "waves_from": logarithm(np.outer(area, turn), grid, by_sea).imag,
-        "wind_from": logarithm(short, fit.grids[wind], slopes).imag,
+        "waves_from": logarithm(np.outer(area, turn)).imag,
+        "wind_from": logarithm(short, wind).imag,
     }
     variances = {name: row[1:] @ covariance @ row[1:] for name, row in linear.items()}
     axis, *turning = linear["wind_from"]
-    variances["wind_from"] = turning @ _given_skew(posterior, fit, covariance, axis) @ turning
+    variances["wind_from"] = _given_skew(posterior, fit, axis, np.array(turning))
     # An error that all the sidebands share leaves no misfit. Take it to be like those that do.
     variances["hs"] += (posterior.scales.smooth_error / 2) ** 2 + _GRID_ERROR**2
     looks = [look.lines for look in posterior.looks]
@@ -107,11 +118,13 @@ def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]
     return {name: (row[0], math.sqrt(variances[name])) for name, row in linear.items()}
 
 
-def _given_skew(posterior: Posterior, fit: Fit, covariance: np.ndarray, axis: float) -> np.ndarray:
-    """The sea's covariance, once the correction that is lopsided about `axis` has its own scale.
+def _given_skew(posterior: Posterior, fit: Fit, axis: float, slopes: np.ndarray) -> float:
+    """The variance of what has these `slopes`, once the correction that is lopsided about `axis`
+    has its own scale.
 
     Only that part blurs the axis, and many a sea that is unlike the systems has little of it.
     """
+    covariance = _sea_covariance(fit)
     skews = np.pad(posterior.sea_model.skews(axis), ((0, 0), (fit.guess.systems.size, 0)))
     shared = variance = posterior.scales.correction**2
     variances, modes = np.linalg.eigh(skews @ covariance @ skews.T)
@@ -122,7 +135,8 @@ def _given_skew(posterior: Posterior, fit: Fit, covariance: np.ndarray, axis: fl
         fitted, settled = np.array([pull, precision]) / (precision + 1 / variance)
         # A fit that has not settled could drive it without end.
         variance = min((fitted @ fitted + shared) / (settled.sum() + 1), 1 + shared)
-    return np.linalg.inv(np.linalg.inv(covariance) + skews.T @ skews * (1 / variance - 1 / shared))
+    added, spread = 1 / variance - 1 / shared, covariance @ slopes  # by Woodbury's identity
+    return slopes @ spread - (skews @ spread) ** 2 @ (added / (1 + added * variances))
 
 
 def _moment_weights(sea_model: SeaModel, order: int) -> np.ndarray:
@@ -144,21 +158,24 @@ def _mixture_interval(weights: np.ndarray, means: np.ndarray, deviations: np.nda
 def _peak_period(sea_model: SeaModel, fits: Sequence[Fit], weights: np.ndarray) -> Estimate:
     """The peak may jump from one system to another, so its interval is from drawn seas."""
 
-    def period(grid: np.ndarray) -> float:
-        level = np.log(grid.reshape(sea_model.frequency.size, -1).sum(axis=1))
-        top = int(np.clip(level.argmax(), 1, level.size - 2))
-        before, at, after = level[top - 1 : top + 2]
-        place = top + np.clip((after - before) / (2 * max(2 * at - before - after, 1e-9)), -1, 1)
-        return 1 / float(np.interp(place, np.arange(level.size), sea_model.frequency))
+    def period(spectra: np.ndarray) -> np.ndarray:
+        level = np.log(spectra)
+        top = np.clip(level.argmax(axis=1), 1, level.shape[1] - 2)
+        before, at, after = (level[np.arange(top.size), top + n] for n in (-1, 0, 1))
+        beyond = np.clip((after - before) / (2 * np.maximum(2 * at - before - after, 1e-9)), -1, 1)
+        return 1 / np.interp(top + beyond, np.arange(level.shape[1]), sea_model.frequency)
 
     random, periods = np.random.default_rng(0), []
+    over_direction = np.repeat(np.eye(sea_model.frequency.size), sea_model.direction.size, axis=0)
     for fit, weight in zip(fits, weights, strict=True):
-        grid, (by_sea, covariance) = fit.grids.sum(axis=0), _sea_errors(sea_model, fit)
-        root = np.linalg.cholesky(covariance)
-        steps = random.standard_normal((round(_DRAWS * weight), len(root))) @ root.T
-        # Linear in E and not in ln E, which would raise peaks where the data allow none.
-        periods += [period(np.maximum(grid + change, 1e-3 * grid)) for change in steps @ by_sea]
-    value, (low, high) = period(fits[0].grids.sum(axis=0)), np.quantile(periods, _TAILS)
+        if draws := round(_DRAWS * weight):
+            spectrum, root = fit.grids.sum(axis=0) @ over_direction, cholesky(_sea_covariance(fit))
+            slopes = root.T @ _slopes(sea_model, fit, over_direction, None)
+            # Linear in E and not in ln E, which would raise peaks where the data allow none.
+            drawn = spectrum + random.standard_normal((draws, len(root))) @ slopes
+            periods += period(np.maximum(drawn, 1e-3 * spectrum)).tolist()
+    value = period(fits[0].grids.sum(axis=0)[None] @ over_direction).item()
+    low, high = np.quantile(periods, _TAILS)
     half_cell = math.sqrt(sea_model.frequency[1] / sea_model.frequency[0])
     return Estimate(value, min(low, value / half_cell), max(high, value * half_cell))
 
@@ -166,7 +183,7 @@ def _peak_period(sea_model: SeaModel, fits: Sequence[Fit], weights: np.ndarray) 
 def refined_lines(posterior: Posterior, fit: Fit) -> list[Lines]:
     """Each look's lines, with the noise and the shift that the whole fit favours."""
     nuisances = fit.guess.nuisances
-    variances = np.diag(np.linalg.inv(fit.curvature))[-nuisances.size :].reshape(nuisances.shape)
+    variances = np.diag(fit.covariance)[-nuisances.size :].reshape(nuisances.shape)
     return [
         replace(
             look.lines,

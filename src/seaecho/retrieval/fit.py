@@ -1,16 +1,17 @@
 """The most probable sea near a first guess, and how probable it is."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag, cho_factor, cho_solve
-from scipy.linalg.lapack import dtrtri
+from scipy.linalg import block_diag
 
 from seaecho.retrieval.forward import Echo, ForwardModel
 from seaecho.retrieval.likelihood import BandErrors, BandShares, ErrorScales, band_errors
+from seaecho.retrieval.matrices import cholesky, inverse, solved, times_triangle
 from seaecho.retrieval.sea_model import (
     LINEAR_STEP,
     LOWEST_PEAK,
@@ -39,13 +40,14 @@ class Parameters(NamedTuple):
         return np.concatenate([part.ravel() for part in self])
 
     def moved(self, step: np.ndarray) -> "Parameters":
-        parts = np.split(step, np.cumsum([self.systems.size, self.correction.size]))
+        first, second = self.systems.size, self.systems.size + self.correction.size
+        parts = step[:first], step[first:second], step[second:]
         return Parameters(
             *(old + new.reshape(old.shape) for old, new in zip(self, parts, strict=True))
         )
 
 
-class Anchor(NamedTuple):
+class Sector(NamedTuple):
     """One sector of the even prior on a system's direction, as a Gaussian."""
 
     system: int
@@ -53,26 +55,72 @@ class Anchor(NamedTuple):
     width: float
 
 
+class Prior(NamedTuple):
+    """The negative log prior about a guess, and its derivatives by each value."""
+
+    cost: float
+    departure: np.ndarray  # from the mean
+    std: np.ndarray
+    gradient: np.ndarray
+    curvature: np.ndarray
+
+
 @dataclass(frozen=True)
 class Fit:
-    """A guess, with the model and the posterior linearised about it."""
+    """A guess, with the model and the posterior about it. Derivatives are made when needed."""
 
+    posterior: "Posterior"
     guess: Parameters
+    prior: Prior
     grids: np.ndarray  # E of each system
     by_systems: np.ndarray  # the derivatives of their sum by the systems' values
     echoes: list[Echo]
-    residuals: list[np.ndarray]
-    jacobians: list[np.ndarray]  # of each look's residuals, by all the values
+    residuals: list[tuple[np.ndarray, np.ndarray]]  # of each look, with their slopes
     cost: float  # the negative log posterior
-    gradient: np.ndarray
-    curvature: np.ndarray
-    prior_std: np.ndarray
+
+    @cached_property
+    def jacobians(self) -> list[np.ndarray]:
+        """Of each look's residuals, as (all the values, bands), in single precision."""
+        systems, first = self.guess.systems.size, self.prior.std.size - self.guess.nuisances.size
+        jacobians = []
+        for n, (echo, (_, slope)) in enumerate(zip(self.echoes, self.residuals, strict=True)):
+            jacobian = np.zeros((self.prior.std.size, slope.size), np.float32)
+            jacobian[:systems] = self.by_systems @ echo.by_sea.T
+            if self.guess.correction.size:
+                by_correction = self.posterior.sea_model.by_correction
+                jacobian[systems:first] = by_correction(echo.by_sea, self.grids.sum(axis=0))
+            own = jacobian[first:].reshape(*self.guess.nuisances.shape, -1)
+            own[n] = single_precision(echo.by_nuisance.T)
+            jacobians.append(np.multiply(jacobian, -slope.astype(np.float32), out=jacobian))
+        return jacobians
+
+    @cached_property
+    def _derivatives(self) -> tuple[np.ndarray, np.ndarray]:
+        looks = list(zip(self.posterior.errors, self.jacobians, self.residuals, strict=True))
+        white = [times_triangle(jacobian, errors.single_whitening) for errors, jacobian, _ in looks]
+        residual = np.concatenate([errors.whitening @ each for errors, _, (each, _) in looks])
+        # Sums of squares in double precision cannot make the curvature indefinite.
+        jacobian = np.concatenate(white, axis=1, dtype=float)
+        curvature = jacobian @ jacobian.T
+        curvature.flat[:: len(curvature) + 1] += self.prior.curvature
+        return self.prior.gradient + jacobian @ residual, curvature
+
+    @property
+    def gradient(self) -> np.ndarray:
+        return self._derivatives[0]
+
+    @property
+    def curvature(self) -> np.ndarray:
+        return self._derivatives[1]
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        return inverse(self.curvature)
 
     @cached_property
     def minus_log_evidence(self) -> float:
         """The negative log evidence, by Laplace's method; it charges for each added system."""
-        scaled = self.curvature * self.prior_std * self.prior_std[:, None]
-        return self.cost + np.linalg.slogdet(scaled)[1] / 2
+        return self.cost + np.log(np.diag(cholesky(self.curvature)) * self.prior.std).sum()
 
 
 @dataclass(frozen=True)
@@ -83,7 +131,7 @@ class Posterior:
     looks: Sequence[ForwardModel]
     scales: ErrorScales
     errors: Sequence[BandErrors]
-    anchor: Anchor | None = None
+    sector: Sector | None = None
 
     @classmethod
     def with_model_error(
@@ -99,100 +147,75 @@ class Posterior:
             errors.append(band_errors(look, scales, BandShares(share, leak), np.zeros(share.size)))
         return cls(sea_model, looks, scales, errors)
 
-    def about(self, fit: Fit) -> "Posterior":
-        """The same, with models that are exact for the sea of this fit; itself if they are."""
-        looks = [look.about(fit.grids.sum(axis=0)) for look in self.looks]
-        return self if looks == list(self.looks) else replace(self, looks=looks)
-
-    def at(self, guess: Parameters) -> Fit:
+    def at(self, guess: Parameters, near: Fit | None = None) -> Fit:
+        """The fit of a guess. It is exact, unless it may start from the echoes of one `near` it."""
         grids, by_systems = self.sea_model.sea(guess.systems, guess.correction)
-        grid, sea_values = grids.sum(axis=0), len(by_systems) + guess.correction.size
-        departure, prior_std = self._prior(guess)
-        cost = 0.5 * np.sum((departure / prior_std) ** 2)
-        cost += np.log(2 * np.pi / self.anchor.width) if self.anchor else 0
-        gradient, curvature = departure / prior_std**2, np.diag(prior_std**-2.0)
-        peaks = np.arange(PEAK, guess.systems.size, SIZE)
-        too_low = np.minimum(guess.systems[:, PEAK] - LOWEST_PEAK, 0) / LOWEST_PEAK_STD
-        cost += 0.5 * too_low @ too_low
-        gradient[peaks] += too_low / LOWEST_PEAK_STD
-        curvature[peaks, peaks] += (too_low < 0) / LOWEST_PEAK_STD**2
-        single, echoes, residuals, jacobians = single_precision(by_systems), [], [], []
+        grid, prior, echoes, residuals = grids.sum(axis=0), self._prior(guess), [], []
+        cost = prior.cost
         for n, (look, errors) in enumerate(zip(self.looks, self.errors, strict=True)):
-            echo = look.echo(grid, guess.nuisances[n])
-            residual, slope = errors.residual(look.bands.measured / echo.total)
-            jacobian = np.zeros((residual.size, prior_std.size))
-            jacobian[:, : len(by_systems)] = echo.by_sea @ single.T
-            if guess.correction.size:
-                by_correction = self.sea_model.by_correction(echo.by_sea, grid)
-                jacobian[:, len(by_systems) : sea_values] = by_correction
-            first = sea_values + n * guess.nuisances.shape[1]
-            jacobian[:, first : first + guess.nuisances.shape[1]] = echo.by_nuisance
-            jacobian *= -slope[:, None]
-            white, white_jacobian = errors.whitening @ residual, errors.whitening @ jacobian
-            cost += 0.5 * white @ white
-            gradient += white @ white_jacobian
-            curvature += white_jacobian.T @ white_jacobian
-            echoes.append(echo)
-            residuals.append(residual)
-            jacobians.append(jacobian)
-        return Fit(
-            guess,
-            grids,
-            by_systems,
-            echoes,
-            residuals,
-            jacobians,
-            cost,
-            gradient,
-            curvature,
-            prior_std,
-        )
+            earlier = near.echoes[n] if near else None
+            echoes.append(look.echo(grid, guess.nuisances[n], earlier, self.scales.rough_error))
+            residuals.append(errors.residual(look.bands.measured / echoes[n].total))
+            cost += 0.5 * np.square(errors.whitening @ residuals[n][0]).sum()
+        return Fit(self, guess, prior, grids, by_systems, echoes, residuals, cost)
 
-    def optimised(self, guess: Parameters, *, steps: int, tolerance: float = 0.1) -> Fit:
-        """Levenberg and Marquardt's descent, until a step would gain less than `tolerance`."""
-        fit, damping = self.at(guess), 1.0
+    def optimised(
+        self,
+        guess: Parameters,
+        near: Fit | None = None,
+        *,
+        steps: int,
+        tolerance: float = 0.1,
+        bar: float = math.inf,
+    ) -> Fit:
+        """Levenberg and Marquardt's descent, until a step would gain less than `tolerance`, or the
+        remaining steps could not bring `minus_log_evidence` down to the `bar`."""
+        fit, damping = self.at(guess, near), 1.0
         linear_steps = Parameters(
             np.tile(LINEAR_STEP, (len(guess.systems), 1)),
             np.full(guess.correction.size, 0.7),
             np.full(guess.nuisances.shape, 2.0),
         ).flat
-        for _ in range(steps):
+        for left in range(steps, 0, -1):
             while True:
-                damped = fit.curvature + np.diag(damping / linear_steps**2)
-                step = -cho_solve(cho_factor(damped, check_finite=False), fit.gradient)
+                step = solved(fit.curvature, damping / linear_steps**2, -fit.gradient)
                 if np.abs(step / linear_steps).max() < 1.5:
                     break
                 damping *= 3
             promised = float(-step @ (fit.gradient + fit.curvature @ step / 2))
             if promised < tolerance and damping <= 1:
                 break
-            trial = self.at(fit.guess.moved(step))
+            if left < steps - 1 and fit.minus_log_evidence - left * promised > bar:
+                break
+            trial = self.at(fit.guess.moved(step), fit)
             kept = (fit.cost - trial.cost) / max(promised, 1e-12)
             damping *= 0.25 if kept > 0.6 else 1 if kept > 0.25 else 3 if kept > 0 else 8
-            fit = trial if kept > 0 else fit
+            if kept > 0:
+                fit = trial
+            elif any(
+                a.anchor is not b.anchor for a, b in zip(fit.echoes, trial.echoes, strict=True)
+            ):
+                fit = self.at(fit.guess, trial)  # its old anchor may have flattered it
         return fit
 
     def with_fitted_scales(self, fit: Fit) -> "Posterior":
         """The posterior whose scales make the data most probable, by MacKay's (1992) iteration."""
         errors = self._errors_about(fit, self.scales)
-        jacobian = np.vstack(fit.jacobians)
-        departure, prior_std = self._prior(fit.guess)
-        innovation = np.concatenate(fit.residuals) - jacobian @ departure
-        in_correction = np.zeros(prior_std.size, bool)
+        jacobian = np.concatenate(fit.jacobians, axis=1, dtype=float)
+        residual = np.concatenate([residual for residual, _ in fit.residuals])
+        innovation = residual - fit.prior.departure @ jacobian
+        in_correction = np.zeros(len(jacobian), bool)
         in_correction[fit.guess.systems.size :][: fit.guess.correction.size] = True
-        fixed = jacobian[:, ~in_correction] * prior_std[~in_correction]
+        fixed, free = (jacobian.T * fit.prior.std)[:, ~in_correction], jacobian[in_correction]
         known = fixed @ fixed.T + block_diag(*(each.known for each in errors))
         patterns = zip(*(each.patterns for each in errors), strict=True)
-        correction = jacobian[:, in_correction] @ jacobian[:, in_correction].T
-        parts = np.array([*(block_diag(*blocks) for blocks in patterns), correction])
+        parts = np.array([*(block_diag(*blocks) for blocks in patterns), free.T @ free])
         variances = np.square(self.scales)
         for _ in range(4):
-            root = np.linalg.cholesky(known + np.tensordot(variances, parts, 1))
-            whitening, _ = dtrtri(root, lower=True)
-            inverse = whitening.T @ whitening
-            pull = inverse @ innovation
+            precision = inverse(known + np.tensordot(variances, parts, 1))
+            pull = precision @ innovation
             seen = variances**2 * (parts @ pull @ pull) + _USUAL_WEIGHT * np.square(_USUAL_SCALES)
-            variances = seen / (variances * np.tensordot(parts, inverse) + _USUAL_WEIGHT)
+            variances = seen / (variances * np.tensordot(parts, precision) + _USUAL_WEIGHT)
         scales = ErrorScales(*np.sqrt(variances))
         return replace(self, scales=scales, errors=self._errors_about(fit, scales))
 
@@ -210,18 +233,20 @@ class Posterior:
             for look, echo in zip(self.looks, fit.echoes, strict=True)
         ]
 
-    def _prior(self, guess: Parameters) -> tuple[np.ndarray, np.ndarray]:
-        """How far each value is from its prior mean, and the prior's standard deviation."""
-        mean, prior_std = system_prior(guess.systems.size // SIZE)
-        mean[:, WAVES_FROM] = guess.systems[:, WAVES_FROM]  # no direction is preferred
-        if anchor := self.anchor:
-            mean[anchor.system, WAVES_FROM] = anchor.waves_from
-            prior_std[anchor.system, WAVES_FROM] = anchor.width / 2
-        nuisance_means, nuisance_stds = zip(
-            *((look.nuisance_mean, look.nuisance_std) for look in self.looks), strict=True
-        )
-        means = Parameters(mean, 0 * guess.correction, np.array(nuisance_means))
-        stds = Parameters(
-            prior_std, 0 * guess.correction + self.scales.correction, np.array(nuisance_stds)
-        )
-        return guess.flat - means.flat, stds.flat
+    def _prior(self, guess: Parameters) -> Prior:
+        mean, std = system_prior(len(guess.systems))
+        mean[:, WAVES_FROM], cost = guess.systems[:, WAVES_FROM], 0.0  # no direction is preferred
+        if sector := self.sector:
+            mean[sector.system, WAVES_FROM] = sector.waves_from
+            std[sector.system, WAVES_FROM] = sector.width / 2
+            cost = math.log(2 * math.pi / sector.width)
+        means = np.array([look.nuisance_mean for look in self.looks])
+        stds = np.array([look.nuisance_std for look in self.looks])
+        departure = guess.flat - Parameters(mean, 0 * guess.correction, means).flat
+        std = Parameters(std, 0 * guess.correction + self.scales.correction, stds).flat
+        gradient, curvature = departure / std**2, std**-2
+        too_low = np.minimum(guess.systems[:, PEAK] - LOWEST_PEAK, 0) / LOWEST_PEAK_STD
+        cost += 0.5 * (departure @ gradient + too_low @ too_low)
+        gradient[PEAK : mean.size : SIZE] += too_low / LOWEST_PEAK_STD
+        curvature[PEAK : mean.size : SIZE] += (too_low < 0) / LOWEST_PEAK_STD**2
+        return Prior(cost, departure, std, gradient, curvature)

@@ -3,7 +3,7 @@
 The likelihood, the search and the estimates know a model only by this. `NarrowBeam` is one.
 """
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Echo(NamedTuple):
     leakage: np.ndarray
     by_sea: np.ndarray  # (bands, grid): the derivatives of ln total, in single precision
     by_nuisance: np.ndarray  # (bands, the nuisance parameters): the same
+    anchor: Any  # the model's own means to give the echo of nearby seas quickly
 
 
 class ForwardModel(Protocol):
@@ -35,10 +36,14 @@ class ForwardModel(Protocol):
     nuisance_mean: np.ndarray  # of the nuisance parameters' Gaussian prior
     nuisance_std: np.ndarray
 
-    def echo(self, grid: np.ndarray, nuisance: np.ndarray) -> Echo: ...
+    def echo(
+        self, grid: np.ndarray, nuisance: np.ndarray, near: Echo | None = None, error: float = 0.0
+    ) -> Echo:
+        """The exact echo; or one that starts from an earlier echo `near` it, which is quicker and
+        will do for a fit that allows the model this `error` in ln power."""
 
-    def about(self, grid: np.ndarray) -> "ForwardModel":
-        """The model that is exact for this sea. One that is exact for all seas gives itself."""
+    def to_second_order(self) -> "ForwardModel":
+        """The same model, without the higher orders."""
 
     def first_guess(self, grid: np.ndarray) -> np.ndarray:
         """The nuisance parameters, with the gain that gives this sea the power of the lines."""

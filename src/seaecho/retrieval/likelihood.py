@@ -5,13 +5,16 @@ apply. The model's own, log-normal, errors widen it. Each kind has a pattern ove
 size that the data settle.
 """
 
+import functools
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
 
+from seaecho.retrieval import matrices
 from seaecho.retrieval.forward import ForwardModel
 from seaecho.retrieval.periodogram import deviance, deviance_slope
+from seaecho.retrieval.sea_model import single_precision
 
 # Hertz over which an error is alike: about the width of a sideband's peak, of a line, and of a
 # band of interference.
@@ -39,16 +42,26 @@ class BandShares(NamedTuple):
     leakage: np.ndarray
 
 
-class BandErrors(NamedTuple):
+@dataclass(frozen=True)
+class BandErrors:
     """The covariance of one look's residuals."""
 
     known: np.ndarray  # the part that does not depend on the scales
     patterns: np.ndarray  # the part per unit of each error's scale squared
     deviation: np.ndarray  # of each band, were it no outlier
-    whitening: np.ndarray  # the inverse of the covariance's Cholesky factor
+    covariance: np.ndarray
     ordinary: np.ndarray  # the residual beyond which a band counts for less
     modelled: np.ndarray  # the share of each band's variance that is the model's error
     set_aside: np.ndarray  # whether each band is an outlier, which the fit all but ignores
+
+    @functools.cached_property
+    def whitening(self) -> np.ndarray:
+        return matrices.whitening(self.covariance)
+
+    @functools.cached_property
+    def single_whitening(self) -> np.ndarray:
+        """The same in single precision. Far from the diagonal it is nearly zero."""
+        return np.asfortranarray(single_precision(self.whitening, 1e-9))
 
     def residual(self, ratio: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The residuals of ratios of measured to modelled power, and their slopes by ln ratio.
@@ -75,10 +88,10 @@ def band_errors(
     """The errors of a look's bands. One whose `misfit` in ln power is outlier is set aside."""
     bands = look.bands
     centre = (bands.low + bands.high) / 2
-    shared = np.where(bands.beam[:, None] == bands.beam, 1, _BETWEEN_BEAMS)
+    echo, leakage, along_floor = _likeness(centre.tobytes(), bands.beam.tobytes())
 
-    def alike(size: np.ndarray, reach: float) -> np.ndarray:
-        return np.exp(-np.abs(centre[:, None] - centre) / reach) * shared * size * size[:, None]
+    def alike(size: np.ndarray, likeness: np.ndarray) -> np.ndarray:
+        return likeness * size * size[:, None]
 
     # The theory is surest beside a line, where long waves only move the Bragg wave to and fro.
     error_size = np.clip(np.abs(np.abs(centre) / look.lines.bragg - 1) / _NEAR_LINE, 0.3, 2)
@@ -87,10 +100,10 @@ def band_errors(
     error_size = np.where(bands.is_line, weaker, shares.echo * error_size)
     floor = np.clip(1 - shares.echo - shares.leakage, 0, 1)
     patterns = np.array(
-        [np.diag(shares.echo**2), alike(error_size, _ALONG_ECHO), alike(floor, _ALONG_FLOOR)]
+        [np.diag(shares.echo**2), alike(error_size, echo), alike(floor, along_floor)]
     )
     scatter = np.diag(bands.variance) if bands.covariance is None else bands.covariance
-    known = scatter + alike(_LEAKAGE_ERROR * shares.leakage, _ALONG_LEAKAGE)
+    known = scatter + alike(_LEAKAGE_ERROR * shares.leakage, leakage)
     covariance = known + np.tensordot(np.square(scales[: len(patterns)]), patterns, 1)
     deviation = np.sqrt(np.diag(covariance))
     # Ships add power, and a filter's notch goes below the noise. Any other lack is the sea's.
@@ -99,8 +112,21 @@ def band_errors(
         np.maximum(misfit, np.minimum(-misfit, notch)) > OUTLIER * deviation
     ) & ~bands.is_line
     aside = np.diag(100 * deviation**2 * outlier)
-    whitening, _ = dtrtri(np.linalg.cholesky(covariance + aside), lower=True)
     # No ship takes power out of a line, and a fit that may miss one has lost its yardstick.
     ordinary = np.where(bands.is_line, np.inf, _ORDINARY * deviation)
     modelled = 1 - bands.variance / deviation**2
-    return BandErrors(known + aside, patterns, deviation, whitening, ordinary, modelled, outlier)
+    covariance += aside
+    return BandErrors(known + aside, patterns, deviation, covariance, ordinary, modelled, outlier)
+
+
+@functools.lru_cache(maxsize=4)
+def _likeness(centres: bytes, beams: bytes) -> list[np.ndarray]:
+    """How alike the errors of any two bands are: in the echo, the leakage and the floor."""
+    centre, beam = np.frombuffer(centres), np.frombuffer(beams, int)
+    apart, shared = (
+        np.abs(centre[:, None] - centre),
+        np.where(beam[:, None] == beam, 1, _BETWEEN_BEAMS),
+    )
+    return [
+        np.exp(-apart / reach) * shared for reach in (_ALONG_ECHO, _ALONG_LEAKAGE, _ALONG_FLOOR)
+    ]

@@ -5,8 +5,10 @@ band = gain · (lines + continuum, blurred like the lines) + leakage + noise
 The leakage is the skirts of the lines, and the stray lines of other bearings.
 """
 
+import copy
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, ndtr
@@ -16,6 +18,7 @@ from seaecho.retrieval.forward import SHIFT, Echo
 from seaecho.retrieval.line_search import SIGNS
 from seaecho.retrieval.line_shape import Shape
 from seaecho.retrieval.lines import Lines
+from seaecho.retrieval.local_echo import SHORT_WAVES, LocalEcho, Nearby
 from seaecho.retrieval.sea_model import SeaModel
 from seaecho.retrieval.sidelobes import stray_lines
 from seaecho.scattering.band_echo import BandOperator
@@ -27,6 +30,17 @@ _LEAK, _LEAK_STD, _MOST_LEAK = math.log(3e-4), 3.0, 0.3  # a skirt's share of it
 # The priors of the mean gain of a sector over the main beam's, and of one sector about that mean.
 _SIDELOBES, _SIDELOBES_STD, _SECTOR_STD = math.log(1e-3), 2.0, 1.2
 _LOUDEST_SECTOR = 0.05
+_TOLERATED = (
+    0.3  # of the model's error; an anchor's echo is off by about the square of the distance
+)
+
+
+class _Anchor(NamedTuple):
+    """The echo near one sea: the continuum's bands, followed by the two lines."""
+
+    local: LocalEcho
+    blur: np.ndarray  # its shift and ln width, as nuisance parameters
+    by_blur: np.ndarray  # (2, bands): the derivatives of ln continuum by those
 
 
 class NarrowBeam:
@@ -55,15 +69,20 @@ class NarrowBeam:
         self.line_weights = self._operator.line_weights
         self._width, self._shift_unit = (0.0, 0.0) if spread else (lines.width, lines.shift_error)
         self._width_unit = _WIDTH_ERROR if lines.shape is Shape.MERGED else 0.0
+        self._blur_units = np.array([[self._shift_unit], [self._width_unit]])
+        self._short = sea_model.first_above(SHORT_WAVES * lines.bragg)
 
         skirts = self.bands.skirts[..., 0].size
         self._strays = stray_lines(lines, self.bands, [lines, *others])
+        self._leaks = SIDELOBES + 1 + len(self._strays)
         priors = [(0.0, 100.0), (math.log(lines.noise), 1.5), (0.0, 1.0), (0.0, 1.0)]
         priors += [(_SIDELOBES, _SIDELOBES_STD), *[(0.0, _SECTOR_STD)] * len(self._strays)]
         self.nuisance_mean, self.nuisance_std = np.transpose(priors + [(_LEAK, _LEAK_STD)] * skirts)
 
-    def about(self, grid: np.ndarray) -> "NarrowBeam":
-        return self
+    def to_second_order(self) -> "NarrowBeam":
+        plain = copy.copy(self)
+        plain._operator = self._operator.to_second_order()
+        return plain
 
     def first_guess(self, grid: np.ndarray) -> np.ndarray:
         """The nuisance parameters, with the gain that gives this sea the power of the lines."""
@@ -85,9 +104,11 @@ class NarrowBeam:
             nuisance[WIDTH] * self._width_unit
         )
 
-    def echo(self, grid: np.ndarray, nuisance: np.ndarray) -> Echo:
+    def echo(
+        self, grid: np.ndarray, nuisance: np.ndarray, near: Echo | None = None, error: float = 0.0
+    ) -> Echo:
         gain, noise = np.exp(nuisance[:2])
-        sectors, leaks = np.split(nuisance[SIDELOBES + 1 :], [len(self._strays)])
+        sectors, leaks = nuisance[SIDELOBES + 1 : self._leaks], nuisance[self._leaks :]
         strays = self._strays * np.exp(nuisance[SIDELOBES] + sectors)[:, None]
         filled = expit(leaks - math.log(_MOST_LEAK)).reshape(2, -1, 1)
         shares = _MOST_LEAK * filled
@@ -95,26 +116,48 @@ class NarrowBeam:
         stray = strays.sum(axis=0)
         leakage = stray + skirts.sum(axis=(0, 1))
 
-        shift, width = self.shift_and_width(nuisance)
-        sea = self._operator.at(grid, shift=shift, width=width)
-        profiles, *slopes = self._line_shapes(shift, width) / whole
-        by_sea, seen = sea.continuum_by_sea, np.flatnonzero(profiles.max(axis=0) > 1e-9)
-        by_sea[seen] += profiles.T[seen] @ sea.lines_by_sea
-        by_shift = gain * self._shift_unit * (sea.continuum_by_shift + sea.lines @ slopes[0])
-        by_width = gain * self._width_unit * (sea.continuum_by_width + sea.lines @ slopes[1])
-
-        # The cubics between cells may dip below zero at the foot of a steep sideband.
-        second_order = gain * np.maximum(sea.continuum, 0)
-        lines = gain * sea.lines[:, None] * profiles
+        blur = nuisance[SHIFT : WIDTH + 1]
+        anchor, sea = self._anchored(grid, nuisance, near, error)
+        blurred = gain * np.exp(np.clip((blur - anchor.blur) @ anchor.by_blur, -5, 5))
+        second_order, powers = blurred * sea.echo[:-2, 0], gain * sea.echo[-2:, 0]
+        profiles, *slopes = self._line_shapes(*self.shift_and_width(nuisance)) / whole
+        lines = powers[:, None] * profiles
         signal = second_order + lines.sum(axis=0)
+        total = signal + leakage + noise
+
+        by_blur = second_order * anchor.by_blur + self._blur_units * (powers @ slopes)
         by_shares = (skirts - shares * (lines / whole)[:, None]) * (1 - filled)
         floor = np.full(signal.size, noise)
-        by_nuisance = np.vstack([signal, floor, by_shift, by_width, stray, strays, *by_shares]).T
-        total = signal + leakage + noise
-        by_sea *= np.minimum(gain / total, 1e20).astype(by_sea.dtype)[:, None]
+        by_nuisance = np.vstack([signal, floor, by_blur, stray, strays, *by_shares]) / total
+        weights = np.append(np.minimum(blurred / total, 1e20), [1, 1])
+        (by_sea,) = anchor.local.slopes(sea, weights[None, :, None])
+        seen = np.flatnonzero(profiles.max(axis=0) > 1e-9)
+        by_sea[seen] += (gain * profiles / total).T[seen] @ by_sea[-2:]
         return Echo(
-            total, lines.sum(axis=0), second_order, leakage, by_sea, by_nuisance / total[:, None]
+            total, lines.sum(axis=0), second_order, leakage, by_sea[:-2], by_nuisance.T, anchor
         )
+
+    def _anchored(
+        self, grid: np.ndarray, nuisance: np.ndarray, near: Echo | None, error: float
+    ) -> tuple[_Anchor, Nearby]:
+        """The anchor of `near` if it is close enough, or else a new one; and the echo from it."""
+        blur = nuisance[SHIFT : WIDTH + 1]
+        if near:
+            anchor, heard = near.anchor, near.second_order / near.total
+            sea, heard = anchor.local.at(grid), heard / (heard.sum() + 1)
+            short_waves = sea.short_waves[:-2, 0] - heard @ sea.short_waves[:-2, 0]
+            square = heard @ (short_waves**2 + ((blur - anchor.blur) @ anchor.by_blur) ** 2)
+            square += anchor.local.long_wave_change(grid, slice(-2, None)).min() ** 2
+            if square < _TOLERATED * error:
+                return anchor, sea
+        shift, width = self.shift_and_width(nuisance)
+        exact = self._operator.at(grid, shift=shift, width=width)
+        # The cubics between cells may dip below zero at the foot of a steep sideband.
+        echo = np.append(np.maximum(exact.continuum, 0), exact.lines)[:, None]
+        slopes = np.vstack([exact.continuum_by_sea, exact.lines_by_sea])[:, None]
+        local = LocalEcho(grid, echo, slopes, self._short)
+        by_blur = self._blur_units * [exact.continuum_by_shift, exact.continuum_by_width]
+        return _Anchor(local, blur, by_blur / local.echo[:-2, 0]), local.at(grid)
 
     def _line_shapes(self, shift: float, width: float) -> np.ndarray:
         """Each line's density per unit of its power, and its derivatives by shift and ln width."""

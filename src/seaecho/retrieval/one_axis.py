@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from seaecho.retrieval.estimates import probabilities
-from seaecho.retrieval.fit import Anchor, Fit, Posterior
+from seaecho.retrieval.fit import Fit, Posterior, Sector
 from seaecho.retrieval.sea_model import LEVEL, WAVES_FROM
 
 _STEP = math.radians(30)
@@ -41,8 +41,10 @@ def along_the_ridge(posterior: Posterior, fits: list[Fit]) -> list[Fit]:
         systems = best.guess.systems.copy()
         systems[swell, WAVES_FROM] = axis + side * angle
         systems[swell, LEVEL] += math.log(_heard(direction - axis) / _heard(angle))
-        held = replace(posterior, anchor=Anchor(swell, axis + side * angle, _STEP))
-        ridge.append(held.optimised(best.guess._replace(systems=systems), steps=6, tolerance=0.3))
+        held = replace(posterior, sector=Sector(swell, axis + side * angle, _STEP))
+        ridge.append(
+            held.optimised(best.guess._replace(systems=systems), best, steps=6, tolerance=0.3)
+        )
 
     fits = sorted(ridge + fits[1:], key=lambda fit: _variances(posterior, fit).sum())
     median = fits.pop(int(np.searchsorted(np.cumsum(probabilities(fits)), 0.5)))

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import xarray as xr
@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.propagation.land import Land
+from seaecho.retrieval.forward import ForwardModel
 from seaecho.retrieval.inputs import (
     COMPONENTS,
     COUPLING,
@@ -25,9 +26,9 @@ from seaecho.retrieval.radar_states import radar_sea_state
 from seaecho.retrieval.result import fitted_sea_state
 from seaecho.retrieval.sea_model import SeaModel
 from seaecho.retrieval.search import best_fits
+from seaecho.retrieval.third_order import better_to_second_order
 from seaecho.retrieval.wide_beam.model import WideBeam
 from seaecho.retrieval.wide_beam.spectra import WideSpectra
-from seaecho.retrieval.wide_beam.theories import better_to_second_order
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.theory import Components, Orders
 
@@ -109,14 +110,15 @@ def retrieve(
 @threadpool_limits.wrap(limits=1, user_api="blas")
 def _retrieve(measured: Any, **keywords: Any) -> xr.Dataset:
     looks, theory = checked_inputs(measured, **keywords)
-    if not isinstance(looks, WideSpectra):
+    models: Sequence[ForwardModel]
+    if isinstance(looks, WideSpectra):
+        sea_model = SeaModel.for_looks(looks.beams)
+        models = [WideBeam(looks, sea_model, theory)]
+    else:
         sea_model = SeaModel.for_looks(looks)
-        return fitted_sea_state(
-            *best_fits(sea_model, narrow_beams(looks, sea_model, theory)), theory
-        )
-    sea_model = SeaModel.for_looks(looks.beams)
-    posterior, fits = best_fits(sea_model, [WideBeam(looks, sea_model, theory)])
+        models = narrow_beams(looks, sea_model, theory)
+    posterior, fits = best_fits(sea_model, models)
     free = keywords["orders"] is None and theory.all_orders
-    if free and (better := better_to_second_order(looks, posterior, fits[0], theory)):
+    if free and (better := better_to_second_order(posterior, fits[0])):
         (posterior, fits), theory = better, to_second_order(theory)
     return fitted_sea_state(posterior, fits, theory)

@@ -13,13 +13,16 @@ from math import log
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
+from seaecho.compiled import hot_kernel
 from seaecho.retrieval.line_search import LONGEST_WAVE
 from seaecho.retrieval.lines import Lines
 
 DIRECTIONS = 24
 _ANCHOR = log(0.35)  # a wind sea's level and spreading are those at this frequency in hertz
 _PEAK_WIDTH = 0.08  # in ln f, as in JONSWAP
+_NEGLIGIBLE = 1e-15  # m²/Hz/degree
 
 
 class System(NamedTuple):
@@ -73,9 +76,9 @@ def system_prior(count: int) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def single_precision(densities: np.ndarray) -> np.ndarray:
-    """Wave densities for products with a Jacobian, without the tiny ones that would be slow."""
-    return (densities * (np.abs(densities) > 1e-20)).astype(np.float32)
+def single_precision(values: np.ndarray, least: float = _NEGLIGIBLE) -> np.ndarray:
+    """Values for quick products, without the tiny ones, whose products would be slow."""
+    return (values * (np.abs(values) > least)).astype(np.float32)
 
 
 class SeaModel:
@@ -97,6 +100,8 @@ class SeaModel:
         )
         self._orders = np.repeat(orders, [len(modes) for modes in self._modes])
         self.correction = np.vstack(list(map(np.kron, self._modes, self._waves)))
+        self._single_modes = [modes.astype(np.float32) for modes in self._modes]
+        self._all_modes = block_diag(*self._modes)
 
     @staticmethod
     def for_looks(looks: Sequence[Lines]) -> "SeaModel":
@@ -107,54 +112,39 @@ class SeaModel:
     def for_bragg(bragg: float) -> "SeaModel":
         return _shared(bragg)
 
-    def system(self, values: np.ndarray, *, swell: bool) -> tuple[np.ndarray, np.ndarray]:
-        """E on the flat grid in m²/Hz/degree, and the derivatives of ln E as (SIZE, grid)."""
-        p = System(*values)
-        x = (self._log_frequency - p.log_peak)[:, None]
-        u = x if swell else self._log_frequency[:, None] - _ANCHOR
-        tail, cutoff = math.exp(p.log_tail), np.exp(np.minimum(-4 * x, 6))
-        crest = np.exp(-0.5 * (x / _PEAK_WIDTH) ** 2)
-        fall = -tail * (u + cutoff / 4)
-        level = np.exp(np.clip(p.log_level + fall + p.log_gamma * crest, -60, 12))
+    def first_above(self, frequency: float) -> int:
+        """The first point of the flat grid that is not below this frequency."""
+        return DIRECTIONS * int(np.searchsorted(self.frequency, frequency))
 
-        spreading = np.exp(np.minimum(p.log_spreading + p.narrowing * u, 6))
-        turn, upwind = self._angle - p.waves_from, math.exp(p.log_upwind)
-        lobe = upwind + np.cos(turn / 2) ** 2
-        log_share = spreading * np.log(lobe / lobe.max())
-        share = np.exp(np.maximum(log_share, -60))
-        share /= share.sum(axis=1, keepdims=True)
-
-        def normalised(change: np.ndarray) -> np.ndarray:
-            return change - (share * change).sum(axis=1, keepdims=True)
-
-        by_spreading = normalised(log_share)
-        by_peak = p.log_gamma * crest * x / _PEAK_WIDTH**2 - tail * cutoff
-        slopes = np.empty((SIZE, *share.shape))
-        slopes[0] = 1
-        slopes[1] = by_peak + (tail - p.narrowing * by_spreading if swell else 0)
-        slopes[2] = fall
-        slopes[3] = crest
-        slopes[4] = normalised(spreading * np.sin(turn) / (2 * lobe))
-        slopes[5] = by_spreading
-        slopes[6] = by_spreading * u
-        slopes[7] = normalised(spreading * upwind / lobe)
-        return (level * share).ravel() * (DIRECTIONS / 360), slopes.reshape(SIZE, -1)
+    def system(self, values: np.ndarray, *, swell: bool) -> np.ndarray:
+        """E on the flat grid in m²/Hz/degree."""
+        return self.sea(np.array([values] * (1 + swell)), np.empty(0))[0][-1]
 
     def sea(self, systems: np.ndarray, correction: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """E of each system as (systems, grid), and the derivatives of their sum by the systems'
-        values, as (values, grid). The correction may be empty."""
-        factor = np.exp(np.clip(correction @ self.correction[: correction.size], -20, 20))
-        parts = [self.system(values, swell=n > 0) for n, values in enumerate(systems)]
-        grids = np.array([grid for grid, _ in parts]) * factor
-        slopes = [grid * slope for grid, (_, slope) in zip(grids, parts, strict=True)]
-        return grids, np.concatenate(slopes)
+        values, as (values, grid) in single precision. The correction may be empty."""
+        factor = np.ones((self.frequency.size, DIRECTIONS))
+        if correction.size:
+            harmonics = (correction @ self._all_modes).reshape(len(self._waves), -1)
+            factor = np.exp(np.clip(harmonics.T @ self._waves, -20, 20))
+        grids = np.empty((len(systems), *factor.shape))
+        slopes = np.empty((len(systems), SIZE, *factor.shape), np.float32)
+        for n, p in enumerate(map(System._make, systems.tolist())):
+            turn, upwind = self._angle - p.waves_from, math.exp(p.log_upwind)
+            lobe = upwind + np.cos(turn / 2) ** 2
+            lobes = np.array([np.log(lobe / lobe.max()), np.sin(turn) / (2 * lobe), upwind / lobe])
+            _fill_system(p, n > 0, self._log_frequency, lobes, factor, grids[n], slopes[n])
+        return grids.reshape(len(systems), -1), slopes.reshape(systems.size, -1)
 
     def by_correction(self, by_sea: np.ndarray, grid: np.ndarray) -> np.ndarray:
-        """Rows of derivatives by E at the sea `grid`, as those by the weights of the correction."""
-        patterns = single_precision(self._waves * grid.reshape(-1, 1, DIRECTIONS))
-        harmonics = patterns @ by_sea.T.reshape(self.frequency.size, DIRECTIONS, -1)
-        pairs = zip(self._modes, harmonics.swapaxes(0, 1), strict=True)
-        return np.vstack([modes @ harmonic for modes, harmonic in pairs]).T
+        """Rows of derivatives by E at the sea `grid`, as columns of those by the weights of the
+        correction."""
+        patterns = single_precision(grid).reshape(-1, 1, DIRECTIONS) * self._waves.astype(
+            np.float32
+        )
+        harmonics = patterns @ by_sea.reshape(len(by_sea), -1, DIRECTIONS).transpose(1, 2, 0)
+        pairs = zip(self._single_modes, harmonics.swapaxes(0, 1), strict=True)
+        return np.vstack([modes @ harmonic for modes, harmonic in pairs])
 
     def skews(self, axis: float) -> np.ndarray:
         """The orthonormal blends of the correction's patterns that are odd about a direction."""
@@ -172,3 +162,51 @@ class SeaModel:
 
 
 _shared = functools.lru_cache(maxsize=2)(SeaModel)
+
+
+@hot_kernel
+def _fill_system(
+    p: System,
+    swell: bool,
+    log_frequency: np.ndarray,
+    lobes: np.ndarray,
+    factor: np.ndarray,
+    grid: np.ndarray,
+    slopes: np.ndarray,
+) -> None:
+    """Set E of one system times `factor`, and its derivatives by each of the system's values.
+
+    `lobes` holds ln(δ + cos²½(θ − θ₀)) less its peak, and its derivatives by θ₀ and by ln δ.
+    """
+    tail = math.exp(p.log_tail)
+    for f in range(log_frequency.size):
+        x = log_frequency[f] - p.log_peak
+        u = x if swell else log_frequency[f] - _ANCHOR
+        cutoff, crest = math.exp(min(-4 * x, 6)), math.exp(-0.5 * (x / _PEAK_WIDTH) ** 2)
+        fall = -tail * (u + cutoff / 4)
+        level = math.exp(min(max(p.log_level + fall + p.log_gamma * crest, -60), 12))
+        by_peak = p.log_gamma * crest * x / _PEAK_WIDTH**2 - tail * cutoff
+        spreading = math.exp(min(p.log_spreading + p.narrowing * u, 6))
+
+        # The shares of the directions add up to one, so each slope loses its mean over them.
+        total = width = turn = upwind = 0.0
+        for d in range(DIRECTIONS):
+            share = grid[f, d] = math.exp(max(spreading * lobes[0, d], -60))
+            total, width = total + share, width + share * lobes[0, d]
+            turn, upwind = turn + share * lobes[1, d], upwind + share * lobes[2, d]
+        for d in range(DIRECTIONS):
+            grid[f, d] *= level * factor[f, d] * DIRECTIONS / (360 * total)
+            by_spreading = spreading * (lobes[0, d] - width / total)
+            of_logarithm = System(
+                log_level=1.0,
+                log_peak=by_peak + (tail - p.narrowing * by_spreading) * swell,
+                log_tail=fall,
+                log_gamma=crest,
+                waves_from=spreading * (lobes[1, d] - turn / total),
+                log_spreading=by_spreading,
+                narrowing=by_spreading * u,
+                log_upwind=spreading * (lobes[2, d] - upwind / total),
+            )
+            for n in range(SIZE):
+                slope = grid[f, d] * of_logarithm[n]
+                slopes[n, f, d] = slope if abs(slope) > _NEGLIGIBLE else 0.0

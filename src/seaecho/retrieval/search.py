@@ -10,10 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seaecho.compiled import in_parallel
 from seaecho.retrieval.fit import Fit, Parameters, Posterior
 from seaecho.retrieval.forward import ForwardModel
 from seaecho.retrieval.likelihood import robust_residual
+from seaecho.retrieval.quality import PARALLEL, crossing_angle
 from seaecho.retrieval.sea_model import (
     LEVEL,
     PEAK,
@@ -26,10 +26,14 @@ from seaecho.retrieval.sea_model import (
 )
 
 _WIND_PEAKS = np.geomspace(0.08, 0.4, 6)  # Hz
+_YOUNG = math.log(0.25)  # of a wind sea's peak in hertz
 _SWELL_PEAKS = np.geomspace(0.05, 0.2, 14)
 _SWELL_LEVELS = np.geomspace(0.03, 10, 5, dtype=np.float32)  # of the prior's mean
+_WINDS_FROM = np.radians(np.arange(2.5, 360, 5))
 _NO_CORRECTION = np.empty(0)
 _NEGLIGIBLE = 12.0  # of log evidence behind the best
+
+Start = tuple[Parameters, Fit]  # a guess, and a fit that is near it
 
 
 def rough_fits(
@@ -38,44 +42,56 @@ def rough_fits(
     """A lenient posterior, and the optima of a few starts in it, the most probable first."""
     rough = Posterior.with_model_error(sea_model, looks, 0.2)
     starts = _starts(rough, _swells_of(sea_model))
-    return rough, _ranked(_optimised(rough, starts, steps=steps, tolerance=0.7))
+    return rough, _raced(rough, [], starts, steps=steps, tolerance=0.7)
 
 
 def best_fits(sea_model: SeaModel, looks: Sequence[ForwardModel]) -> tuple[Posterior, list[Fit]]:
     """The posterior and its highest optima, the most probable first."""
     rough, fits = rough_fits(sea_model, looks)
-    if (nearer := rough.about(fits[0])) is not rough:
-        rough = nearer
-        fits = _ranked([rough.optimised(fit.guess, steps=3, tolerance=0.7) for fit in fits[:3]])
-    variants = _variants(rough, _swells_of(sea_model), fits)
-    fits = _ranked(fits + _optimised(rough, variants, steps=6, tolerance=0.7))
+    best = rough.optimised(fits[0].guess, steps=3, tolerance=0.7)
+    fits = _raced(rough, [best], [(fit.guess, best) for fit in fits[1:4]], steps=3, tolerance=0.7)
+    variants = [(guess, fits[0]) for guess in _variants(rough, _swells_of(sea_model), fits)]
+    fits = _raced(rough, fits, variants, steps=6, tolerance=0.7)
 
     plain = np.zeros(len(sea_model.correction))
-    posterior, best = rough, rough.optimised(fits[0].guess._replace(correction=plain), steps=4)
+    posterior = rough
+    best = rough.optimised(fits[0].guess._replace(correction=plain), fits[0], steps=4)
     for _ in range(2):
-        posterior = posterior.with_fitted_scales(best).about(best)
+        posterior = posterior.with_fitted_scales(best)
         best = posterior.optimised(best.guess, steps=7)
-    others = [fit.guess._replace(correction=plain) for fit in _contenders(fits)[1:3]]
-    rivals = _optimised(posterior, others, steps=9, tolerance=0.3)
-    fits = _contenders([best, *rivals])
-    posterior = posterior.with_fitted_scales(fits[0]).about(fits[0])
-    finished = [posterior.optimised(fit.guess, steps=2) for fit in fits[1:]]
-    return posterior, _ranked([posterior.optimised(fits[0].guess, steps=10), *finished])
+    rivals = [(fit.guess._replace(correction=plain), best) for fit in _rivals(fits)]
+    fits = _contenders(_raced(posterior, [best], rivals, steps=9, tolerance=0.3))
+    posterior = posterior.with_fitted_scales(fits[0])
+    best = posterior.optimised(fits[0].guess, steps=10)
+    rivals = [(fit.guess, best) for fit in fits[1:]]
+    return posterior, _raced(posterior, [best], rivals, steps=2, tolerance=0.1)
 
 
-def _optimised(
-    posterior: Posterior, guesses: Sequence[Parameters], *, steps: int, tolerance: float
+def _raced(
+    posterior: Posterior, fits: list[Fit], starts: list[Start], *, steps: int, tolerance: float
 ) -> list[Fit]:
-    return in_parallel(
-        lambda at: posterior.optimised(at, steps=steps, tolerance=tolerance), guesses
-    )
+    """These fits and the optima of some starts, ranked. A start that falls far behind is left."""
+    fits = list(fits)
+    for guess, near in starts:
+        bar = min((fit.minus_log_evidence for fit in fits), default=math.inf) + _NEGLIGIBLE
+        fits.append(posterior.optimised(guess, near, steps=steps, tolerance=tolerance, bar=bar))
+    return _ranked(fits)
 
 
-def _contenders(fits: list[Fit]) -> list[Fit]:
-    fits = _ranked(fits)
-    return [
-        fit for fit in fits if fit.minus_log_evidence < fits[0].minus_log_evidence + _NEGLIGIBLE
-    ]
+def _contenders(fits: list[Fit], margin: float = _NEGLIGIBLE) -> list[Fit]:
+    return [fit for fit in fits if fit.minus_log_evidence < fits[0].minus_log_evidence + margin]
+
+
+def _rivals(fits: list[Fit]) -> list[Fit]:
+    """The next two rough fits, and the best with another wind sea.
+
+    A rough fit has no correction, and so may favour two wrong systems over one of an odd shape.
+    """
+    rivals, wind = _contenders(fits)[1:3], fits[0].guess._replace(systems=fits[0].guess.systems[:1])
+    for fit in _contenders(fits, 2 * _NEGLIGIBLE)[1:]:
+        if not _alike(wind, fit.guess._replace(systems=fit.guess.systems[:1])):
+            return rivals + [fit] * all(fit is not rival for rival in rivals)
+    return rivals
 
 
 def _ranked(fits: list[Fit]) -> list[Fit]:
@@ -98,32 +114,34 @@ def _alike(one: Parameters, other: Parameters) -> bool:
     return _aligned(one, other) and np.abs(one.systems - other.systems)[:, PEAK].max() < 0.25
 
 
-def _starts(posterior: Posterior, swells: "_Swells") -> list[Parameters]:
+def _starts(posterior: Posterior, swells: "_Swells") -> list[Start]:
     """For each likely wind, its best sea alone; and the best few seas with a swell."""
 
-    def wind_sea(wind_from: float, peak: float = math.exp(WIND_SEA.log_peak)) -> Fit:
-        systems = np.array([WIND_SEA._replace(log_peak=math.log(peak), waves_from=wind_from)])
-        grid, _ = posterior.sea_model.system(systems[0], swell=False)
+    def wind_sea(near: Fit | None, **changes: float) -> Fit:
+        systems = np.array([WIND_SEA._replace(**changes)])
+        grid = posterior.sea_model.system(systems[0], swell=False)
         nuisances = np.array([look.first_guess(grid) for look in posterior.looks])
-        return posterior.at(Parameters(systems, _NO_CORRECTION, nuisances))
+        return posterior.at(Parameters(systems, _NO_CORRECTION, nuisances), near)
 
-    starts, with_swell, winds = [], [], list(_wind_directions(posterior))
+    from_all_round = wind_sea(None, log_spreading=-5)
+    winds = [wind_sea(from_all_round, waves_from=angle) for angle in _wind_directions(posterior)]
     if _finds_direction(posterior):
-        winds = [min(winds, key=lambda wind_from: wind_sea(wind_from).cost)]
-    for wind_from in winds:
-        alone = []
-        for peak in _WIND_PEAKS:
-            fit = wind_sea(wind_from, peak)
-            alone.append((fit.cost, fit.guess))
-            with_swell += swells.added(posterior, fit)
-        starts.append(min(alone, key=lambda pair: pair[0])[1])
-    chosen: list[Parameters] = []
-    for _, guess in sorted(with_swell, key=lambda pair: pair[0]):
-        if len(chosen) < min(2 * len(winds), 4) and not any(
-            _aligned(guess, other) for other in chosen
-        ):
-            chosen.append(guess)
-    return starts + chosen
+        winds = [min(winds, key=lambda fit: fit.cost)]
+    starts, with_swell = [], []
+    for wind in winds:
+        angle = wind.guess.systems[0, WAVES_FROM]
+        alone = [wind_sea(wind, waves_from=angle, log_peak=math.log(peak)) for peak in _WIND_PEAKS]
+        with_swell += [(*each, fit) for fit in alone for each in swells.added(posterior, fit)]
+        best = min(alone, key=lambda fit: fit.cost)
+        starts.append((best.guess, best))
+    with_swell.sort(key=lambda each: each[0])
+    chosen: list[Start] = []
+    for _, guess, near in with_swell:
+        if len(chosen) < 2 * len(winds) and not any(_aligned(guess, each) for each, _ in chosen):
+            chosen.append((guess, near))
+    # A young wind sea leaves the peak to a short swell, whose rough cost is overstated.
+    young = next(each[1:] for each in with_swell if each[1].systems[0, PEAK] > _YOUNG)
+    return chosen + [young] * all(young[0] is not each for each, _ in chosen) + starts
 
 
 def _finds_direction(posterior: Posterior) -> bool:
@@ -133,25 +151,31 @@ def _finds_direction(posterior: Posterior) -> bool:
 
 def _wind_directions(posterior: Posterior) -> np.ndarray:
     """The one or two directions, in radians, that best explain the ratios of the Bragg lines."""
-    directions = np.radians(np.arange(2.5, 360, 5))
-    grids = [
-        posterior.sea_model.system(np.array(WIND_SEA._replace(waves_from=angle)), swell=False)[0]
-        for angle in directions
-    ]
+    directions, grids = _WINDS_FROM, _wind_seas(posterior.sea_model)
     misfit = np.zeros(directions.size)
     for look in posterior.looks:
         lines = look.lines
         if lines.cores.any(axis=1).all():
             floor = lines.noise * lines.spectrum.bin_width / lines.power.sum()
-            model = look.line_weights @ np.transpose(grids)
+            model = look.line_weights @ grids.T
             shares = model / model.sum(axis=0), (lines.power / lines.power.sum())[:, None]
             misfit += (np.log((shares[0] + floor) / (shares[1] + floor)) ** 2).sum(axis=0)
     dips = np.flatnonzero((misfit <= np.roll(misfit, 1)) & (misfit <= np.roll(misfit, -1)))
     if dips.size == directions.size:  # no look has both its lines
         return directions[::18]
     best = directions[dips[np.argsort(misfit[dips])[:2]]]
+    if crossing_angle([look.lines for look in posterior.looks]) < PARALLEL and not _finds_direction(
+        posterior
+    ):
+        return best[:1]  # the other is its mirror image, and so are all its fits
     # Looks that are nearly parallel have one dip between two optima.
     return best if best.size == 2 else best + np.radians([-20, 20])
+
+
+@functools.lru_cache(maxsize=2)
+def _wind_seas(sea_model: SeaModel) -> np.ndarray:
+    systems = (np.array(WIND_SEA._replace(waves_from=angle)) for angle in _WINDS_FROM)
+    return np.array([sea_model.system(values, swell=False) for values in systems])
 
 
 def _variants(posterior: Posterior, swells: "_Swells", fits: list[Fit]) -> list[Parameters]:
@@ -169,7 +193,7 @@ def _variants(posterior: Posterior, swells: "_Swells", fits: list[Fit]) -> list[
         ]
         if not _finds_direction(posterior):
             variants.append(best._replace(systems=best.systems[:1], nuisances=np.array(loud)))
-        wind_sea = posterior.at(best._replace(systems=best.systems[:1]))
+        wind_sea = posterior.at(best._replace(systems=best.systems[:1]), fits[0])
         others = [guess for _, guess in swells.added(posterior, wind_sea)]
         variants += [g for g in others if not any(_alike(g, fit.guess) for fit in fits)][:2]
         # One swell may stand in for two, and leave no room to add the other. So share it out.
@@ -190,7 +214,7 @@ class _Swells:
         grids = []
         for peak in _SWELL_PEAKS:
             swell = SWELL._replace(log_peak=math.log(peak), log_spreading=math.log(10))
-            grid = sea_model.system(np.array(swell), swell=True)[0].reshape(
+            grid = sea_model.system(np.array(swell), swell=True).reshape(
                 sea_model.frequency.size, -1
             )
             for n, turn in enumerate(self._turns):
@@ -209,7 +233,7 @@ class _Swells:
             growth /= (growth @ (weights / weights.sum()).astype(np.float32))[..., None]
             misfit = np.log(look.bands.measured / echo.total).astype(np.float32) - np.log(growth)
             residual, _ = robust_residual(misfit, errors.ordinary.astype(np.float32))
-            cost += 0.5 * np.square(residual @ errors.whitening.T.astype(np.float32)).sum(axis=-1)
+            cost += 0.5 * np.square(residual @ errors.single_whitening.T).sum(axis=-1)
         cost = cost.reshape(-1, self._turns.size)
         best, least = cost.argmin(axis=0), cost.min(axis=0)
         dips = np.flatnonzero((least <= np.roll(least, 1)) & (least <= np.roll(least, -1)))

@@ -1,7 +1,8 @@
 """Telling a simulation to second order from a real sea's echo.
 
 The second order leaves gaps, as on each side of a Bragg line, which the third order partly fills. A
-fit to all orders could keep those gaps empty only with waves that are far too low.
+fit to all orders could keep those gaps empty only with waves that are far too low. Plain cases show
+before any fit. In the rest, where noise or currents hide the gaps, the two theories compete.
 """
 
 from collections.abc import Sequence
@@ -10,15 +11,37 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import convolve1d
 
+from seaecho.retrieval.fit import Fit, Posterior
 from seaecho.retrieval.line_search import odd_bins, running_mean, without_gaps
 from seaecho.retrieval.line_shape import Shape
 from seaecho.retrieval.lines import Lines
-from seaecho.retrieval.narrow_beam import NarrowBeam, narrow_beams
+from seaecho.retrieval.narrow_beam import narrow_beams
 from seaecho.retrieval.sea_model import SeaModel
-from seaecho.retrieval.search import rough_fits
+from seaecho.retrieval.search import best_fits, rough_fits
 from seaecho.scattering.theory import Theory
 
 _EMPTY = 0.6  # of the echo that should be in a gap
+# The log probability by which second order must win a short trial, and then a whole search. In the
+# trial, real spectra favoured it by at most 2 through a narrow beam; in the search, by 15 through a
+# wide one.
+_NARROW_MARGINS, _WIDE_MARGINS = (4.0, 4.0), (8.0, 25.0)
+
+
+def better_to_second_order(posterior: Posterior, best: Fit) -> tuple[Posterior, list[Fit]] | None:
+    """The fits to second order, if they are far more probable than the `best` to all orders."""
+    looks = [look.to_second_order() for look in posterior.looks]
+    promising, decisive = _WIDE_MARGINS if looks[0].lines.spectrum.sector else _NARROW_MARGINS
+    trial = replace(posterior, looks=looks).optimised(best.guess, steps=3, tolerance=1)
+    if trial.cost > best.cost - promising:
+        return None
+    rival, fits = best_fits(posterior.sea_model, looks)
+    return (rival, fits) if _log_evidence(fits[0]) > _log_evidence(best) + decisive else None
+
+
+def _log_evidence(fit: Fit) -> float:
+    """With the charge for larger errors, which fits under one posterior need not pay."""
+    charge = sum(np.log(np.diag(errors.whitening)).sum() for errors in fit.posterior.errors)
+    return charge - fit.minus_log_evidence
 
 
 def lacks_third_order(looks: Sequence[Lines], theory: Theory) -> bool:
@@ -27,11 +50,10 @@ def lacks_third_order(looks: Sequence[Lines], theory: Theory) -> bool:
         return False
     # That test fails for waves across the beam, so a rough fit has the last word.
     sea_model = SeaModel.for_looks(looks)
-    models = narrow_beams(looks, sea_model, replace(theory, all_orders=False))
-    _, (fit, *_) = rough_fits(sea_model, models, steps=3)
+    models = narrow_beams(looks, sea_model, theory)
+    _, (fit, *_) = rough_fits(sea_model, [model.to_second_order() for model in models], steps=3)
     for n in suspects:
-        lines = looks[n]
-        model = NarrowBeam(lines, sea_model, theory, [*looks[:n], *looks[n + 1 :]])
+        lines, model = looks[n], models[n]
         echo, bands = model.echo(fit.grids.sum(axis=0), fit.guess.nuisances[n]), model.bands
         due = echo.second_order * fit.echoes[n].lines.max() / echo.lines.max() + lines.noise
         second = fit.echoes[n].second_order + lines.noise

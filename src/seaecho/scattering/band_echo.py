@@ -5,6 +5,7 @@ waves' modulation, and the blur by currents and the window. So the derivative of
 cell is one spectrum, shifted, and the whole Jacobian needs only a few transforms.
 """
 
+import copy
 import functools
 import math
 from collections.abc import Sequence
@@ -84,6 +85,12 @@ class BandOperator:
         )
         self.line_weights = self._operator.line_weights  # (2, points): the lines to first order
         self._spreads = np.array([each(self._lags) for each in spreads] or [np.ones(1)] * 2)
+
+    def to_second_order(self) -> "BandOperator":
+        """The same look, without the higher orders."""
+        plain = copy.copy(self)
+        plain._phase = []
+        return plain
 
     def at(self, grid: np.ndarray, *, shift: float = 0.0, width: float = 0.0) -> BandEcho:
         """The echo of one sea, moved by `shift` and blurred by a Gaussian of `width`, in hertz."""

@@ -11,15 +11,14 @@ currents' spread from the lines themselves.
 import copy
 import math
 from collections.abc import Sequence
-from typing import Self
 
 import numpy as np
 
 from seaecho.retrieval.bands import Bands, bands_of
 from seaecho.retrieval.forward import GAIN, NOISE, SHIFT, Echo
-from seaecho.retrieval.sea_model import DIRECTIONS, WIND_SEA, SeaModel
+from seaecho.retrieval.local_echo import SHORT_WAVES, LocalEcho
+from seaecho.retrieval.sea_model import SeaModel
 from seaecho.retrieval.wide_beam.floor import Floor
-from seaecho.retrieval.wide_beam.local_echo import LocalEcho
 from seaecho.retrieval.wide_beam.spectra import WideSpectra
 from seaecho.scattering.band_echo import BandOperator
 from seaecho.scattering.theory import Theory
@@ -33,19 +32,13 @@ _BEAM_ERROR = 0.03  # of ln power, from the pattern and from the width of a look
 
 
 class WideBeam:
-    """The beams of one antenna, for seas near `grid`, or else near a wind sea from all round.
+    """The beams of one antenna.
 
     Its nuisance parameters are ln gain; ln noise; a shift, which is not used; the logarithms of
     each look's gain and of each skirt's share of its line; and those of the `Floor`.
     """
 
-    def __init__(
-        self,
-        spectra: WideSpectra,
-        sea_model: SeaModel,
-        theory: Theory,
-        grid: np.ndarray | None = None,
-    ) -> None:
+    def __init__(self, spectra: WideSpectra, sea_model: SeaModel, theory: Theory) -> None:
         self.lines = lines = spectra.beams[0]
         each = [bands_of(beam, finest=_BAND * lines.bragg) for beam in spectra.beams]
         self.bands = _joined(each, _correlation(spectra, each[0]))
@@ -66,14 +59,10 @@ class WideBeam:
         ]
         shares = [spectra.widths[sector].sum() / spectra.widths.sum() for sector in sectors]
         response = np.stack(list(map(spectra.response, sectors)), axis=-1) * shares
-        self._response = response[(middles > 0).astype(int)]  # (bands, beams, looks)
+        self._response = response[(middles > 0).astype(int)].swapaxes(0, 1)  # (beams, bands, looks)
         weights = [operator.line_weights for operator in self._operators]
         self.line_weights = np.tensordot(shares, weights, 1)
-        # Of two waves that scatter together, the shorter is above 0.7 of the Bragg frequency.
-        self._short = DIRECTIONS * int(np.searchsorted(sea_model.frequency, 0.68 * lines.bragg))
-        if grid is None:
-            grid, _ = sea_model.system(np.array(WIND_SEA._replace(log_spreading=-5)), swell=False)
-        self._local = LocalEcho(self._operators, grid, self._short, self._cores)
+        self._short = sea_model.first_above(SHORT_WAVES * lines.bragg)
 
         self._floor = Floor(spectra.beams, middles)
         self._skirts = self.bands.skirts.reshape(-1, self.bands.low.size)
@@ -82,6 +71,11 @@ class WideBeam:
         priors += [(0.0, std) for std in self._floor.std]
         self.nuisance_mean, self.nuisance_std = np.transpose(priors)
         self._ends = np.cumsum([SHIFT + 1, len(sectors), len(self._skirts)])
+
+    def to_second_order(self) -> "WideBeam":
+        plain = copy.copy(self)
+        plain._operators = [operator.to_second_order() for operator in self._operators]
+        return plain
 
     def first_guess(self, grid: np.ndarray) -> np.ndarray:
         seen = self.lines.cores.any(axis=1)
@@ -94,24 +88,21 @@ class WideBeam:
     def shift_and_width(self, nuisance: np.ndarray) -> tuple[float, float]:
         return 0.0, 0.0
 
-    def about(self, grid: np.ndarray) -> Self:
-        moved = copy.copy(self)
-        moved._local = LocalEcho(self._operators, grid, self._short, self._cores)
-        return moved
-
-    def echo(self, grid: np.ndarray, nuisance: np.ndarray) -> Echo:
+    def echo(
+        self, grid: np.ndarray, nuisance: np.ndarray, near: Echo | None = None, error: float = 0.0
+    ) -> Echo:
+        """An anchor of all the looks is costly, so that of `near` is kept at any distance."""
         _, gains, leaks, of_floor = np.split(nuisance, self._ends)
-        weights = self._response * np.exp(nuisance[GAIN] + gains)
-        looks, factors = self._local.at(grid)
-        by_gains = (weights.swapaxes(0, 1) * looks).reshape(-1, gains.size)
+        local, line_share = anchor = near.anchor if near else self._anchor(grid)
+        weights, looks = self._response * np.exp(nuisance[GAIN] + gains), local.at(grid)
+        by_gains = weights * looks.echo
         noise, hump, by_floor = self._floor.at(of_floor, np.exp(nuisance[NOISE]) / self.lines.noise)
         skirts = self._skirts * np.exp(leaks)[:, None]
-        signal, leakage = by_gains.sum(axis=1), skirts.sum(axis=0)
-        total = signal + leakage + noise + hump
-        lines = np.einsum("bkl,bl->kb", weights, looks * self._local.line_share).ravel()
+        signal, leakage = by_gains.sum(axis=-1).ravel(), skirts.sum(axis=0)
+        total, lines = signal + leakage + noise + hump, (by_gains * line_share).sum(axis=-1).ravel()
 
-        shares = weights / total.reshape(-1, len(looks)).T[..., None]
-        by_sea = self._local.slopes(factors, shares)
+        by_sea = local.slopes(looks, weights / total.reshape(len(weights), -1, 1))
+        by_gains = by_gains.reshape(total.size, -1)
         by_nuisance = np.column_stack([signal, noise, 0 * noise, by_gains, skirts.T, by_floor])
         return Echo(
             total,
@@ -120,7 +111,19 @@ class WideBeam:
             leakage,
             by_sea.reshape(total.size, -1),
             by_nuisance / total[:, None],
+            anchor,
         )
+
+    def _anchor(self, grid: np.ndarray) -> tuple[LocalEcho, np.ndarray]:
+        """The looks' echo near this sea, and the share of it that is in the lines."""
+        seas, cores = [operator.at(grid) for operator in self._operators], self._cores
+        lines = (np.array([sea.lines for sea in seas]) @ cores).T
+        echo = np.maximum([sea.continuum for sea in seas], 0).T + lines  # (bands, looks)
+        slopes = np.stack([sea.continuum_by_sea for sea in seas], axis=1)
+        for side, band in zip(*np.nonzero(cores), strict=True):
+            slopes[band] += [sea.lines_by_sea[side] * cores[side, band] for sea in seas]
+        local = LocalEcho(grid, echo, slopes, self._short)
+        return local, lines / local.echo
 
 
 def _joined(each: Sequence[Bands], correlation: np.ndarray) -> Bands:
