@@ -47,9 +47,9 @@ def bands_of(lines: Lines, *, finest: float = _FINEST) -> Bands:
     count = stop - first
 
     def means(values: np.ndarray) -> np.ndarray:
-        return np.array(
-            [values[..., a:b].mean(axis=-1) for a, b in zip(first, stop, strict=True)]
-        ).T
+        padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, 1)])
+        sums = np.add.reduceat(padded, np.column_stack([first, stop]).ravel(), axis=-1)
+        return sums[..., ::2] / count
 
     measured = means(lines.density)
     variance = scatter.bins_per_sample / (count * scatter.averages)
@@ -63,9 +63,7 @@ def bands_of(lines: Lines, *, finest: float = _FINEST) -> Bands:
         variance[band] /= scatter.averages * in_core[side].sum()
     cores = in_core / (np.maximum(in_core @ count, 1)[:, None] * step)
     edges = bin_edges(lines.spectrum.doppler) - lines.shift
-    return Bands(
-        edges[first], edges[stop], measured, variance, cores, means(_skirts(lines)).swapaxes(0, 1)
-    )
+    return Bands(edges[first], edges[stop], measured, variance, cores, means(_skirts(lines)))
 
 
 def _slow_fading(lines: Lines) -> float:

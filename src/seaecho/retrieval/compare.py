@@ -20,7 +20,7 @@ from seaecho.ocean.sea import Sea, SeaLike, as_sea
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.propagation.land import Land
 from seaecho.results import cf_encoded, decibels, described, result_attributes
-from seaecho.retrieval.inputs import COMPONENTS, COUPLING, checked_inputs
+from seaecho.retrieval.inputs import COMPONENTS, COUPLING, checked_inputs, to_second_order
 from seaecho.retrieval.line_flags import line_flags
 from seaecho.retrieval.line_search import SIGNS
 from seaecho.retrieval.line_shape import Shape
@@ -29,6 +29,7 @@ from seaecho.retrieval.look_variables import look_variables
 from seaecho.retrieval.measured import MeasuredSpectrum
 from seaecho.retrieval.quality import warn_of_flags
 from seaecho.retrieval.radar_files import BUILT_IN_LAND, RadarFiles, refuse_radar_keywords
+from seaecho.retrieval.third_order import lacks_third_order
 from seaecho.retrieval.wide_beam.overlay import wide_overlay
 from seaecho.retrieval.wide_beam.spectra import WideSpectra
 from seaecho.scattering.coupling import Coupling
@@ -121,6 +122,8 @@ def compare(
         looks, gains = list(found.beams), [gain] * len(floors)
         warn_of_flags(line_flags(looks[:1]))
     else:
+        if orders is None and theory.all_orders and lacks_third_order(found, theory):
+            theory = to_second_order(theory)
         placed, gains, echoes = zip(*(_echo(lines, sea, theory) for lines in found), strict=True)
         looks, by_bearing = list(map(_under_the_echo, placed, echoes)), xr.Dataset()
         floors = np.array([lines.noise for lines in looks])

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from seaecho.ocean.system import TAIL_POWER
-from seaecho.retrieval.fit import Fit, Posterior
+from seaecho.retrieval.fit import Fit
 from seaecho.retrieval.forward import NOISE, SHIFT
 from seaecho.retrieval.lines import Lines, unit_normals
 from seaecho.retrieval.matrices import cholesky
@@ -36,12 +36,12 @@ class Estimate(NamedTuple):
     high: float = math.nan
 
 
-def sea_state(posterior: Posterior, fits: Sequence[Fit]) -> dict[str, Estimate]:
+def sea_state(fits: Sequence[Fit]) -> dict[str, Estimate]:
     """The most probable fit's figures, in intervals that also allow for its rivals."""
     weights = probabilities(fits)
     heard = np.append(True, weights[1:] > _NEGLIGIBLE)
     fits, weights = list(itertools.compress(fits, heard)), weights[heard] / weights[heard].sum()
-    summaries = [_linearised(posterior, fit) for fit in fits]
+    summaries = [_linearised(fit) for fit in fits]
     state = {}
     for name in summaries[0]:
         values, deviations = np.array([summary[name] for summary in summaries]).T
@@ -52,7 +52,7 @@ def sea_state(posterior: Posterior, fits: Sequence[Fit]) -> dict[str, Estimate]:
         else:
             ends = _mixture_interval(weights, values, deviations)
             state[name] = Estimate(*np.exp(np.minimum([values[0], *ends], 20)))
-    return {**state, "tp": _peak_period(posterior.sea_model, fits, weights)}
+    return {**state, "tp": _peak_period(fits, weights)}
 
 
 def probabilities(fits: Sequence[Fit]) -> np.ndarray:
@@ -61,14 +61,14 @@ def probabilities(fits: Sequence[Fit]) -> np.ndarray:
     return weights / weights.sum()
 
 
-def _slopes(sea_model: SeaModel, fit: Fit, weights: np.ndarray, system: int | None) -> np.ndarray:
+def _slopes(fit: Fit, weights: np.ndarray, system: int | None) -> np.ndarray:
     """The derivatives of weighted sums of E, or of one `system`, by the systems' and the
     correction's values. The `weights` are (grid, sums)."""
     grid = fit.grids.sum(axis=0) if system is None else fit.grids[system]
     by_systems = fit.by_systems @ weights
     if system is not None:
         by_systems[np.arange(len(by_systems)) // SIZE != system] = 0
-    return np.vstack([by_systems, sea_model.correction @ (grid[:, None] * weights)])
+    return np.vstack([by_systems, fit.posterior.sea_model.correction @ (grid[:, None] * weights)])
 
 
 def _sea_covariance(fit: Fit) -> np.ndarray:
@@ -76,9 +76,9 @@ def _sea_covariance(fit: Fit) -> np.ndarray:
     return fit.covariance[: -fit.guess.nuisances.size, : -fit.guess.nuisances.size]
 
 
-def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]]:
+def _linearised(fit: Fit) -> dict[str, tuple[float, float]]:
     """Value and deviation of ln Hs, of ln Tm01, and of the two directions in radians."""
-    sea_model, covariance = posterior.sea_model, _sea_covariance(fit)
+    sea_model, covariance = fit.posterior.sea_model, _sea_covariance(fit)
     turn = np.exp(1j * np.radians(sea_model.direction))
     even = np.ones(turn.size)
 
@@ -86,7 +86,7 @@ def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]
         """The logarithm of a weighted sum of the grid, followed by its derivatives."""
         total = weights.ravel() @ (fit.grids.sum(axis=0) if system is None else fit.grids[system])
         parts = np.column_stack([weights.real.ravel(), weights.imag.ravel()])
-        return np.append(np.log(total), _slopes(sea_model, fit, parts, system) @ [1, 1j] / total)
+        return np.append(np.log(total), _slopes(fit, parts, system) @ [1, 1j] / total)
 
     area = _moment_weights(sea_model, 0)
     variance = logarithm(np.outer(area, even)).real
@@ -95,7 +95,7 @@ def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]
     height[0] += math.log(4)
 
     # The wind follows the system that holds the shortest waves, and not the tail of a swell.
-    bragg = min(look.lines.bragg for look in posterior.looks)
+    bragg = min(look.lines.bragg for look in fit.posterior.looks)
     short = np.outer(area * (sea_model.frequency > 0.9 * bragg), turn)
     shortest = np.outer(area * (sea_model.frequency > min(1.3 * bragg, max(bragg, 0.45))), even)
     wind = int((fit.grids @ shortest.ravel()).argmax())
@@ -108,25 +108,25 @@ def _linearised(posterior: Posterior, fit: Fit) -> dict[str, tuple[float, float]
     }
     variances = {name: row[1:] @ covariance @ row[1:] for name, row in linear.items()}
     axis, *turning = linear["wind_from"]
-    variances["wind_from"] = _given_skew(posterior, fit, axis, np.array(turning))
+    variances["wind_from"] = _given_skew(fit, axis, np.array(turning))
     # An error that all the sidebands share leaves no misfit. Take it to be like those that do.
-    variances["hs"] += (posterior.scales.smooth_error / 2) ** 2 + _GRID_ERROR**2
-    looks = [look.lines for look in posterior.looks]
+    variances["hs"] += (fit.posterior.scales.smooth_error / 2) ** 2 + _GRID_ERROR**2
+    looks = [look.lines for look in fit.posterior.looks]
     spread = np.mean([lines.hides_swell for lines in looks])
     for name in ("hs", "tm01"):
         variances[name] += spread * _HIDDEN_SWELL**2
     return {name: (row[0], math.sqrt(variances[name])) for name, row in linear.items()}
 
 
-def _given_skew(posterior: Posterior, fit: Fit, axis: float, slopes: np.ndarray) -> float:
+def _given_skew(fit: Fit, axis: float, slopes: np.ndarray) -> float:
     """The variance of what has these `slopes`, once the correction that is lopsided about `axis`
     has its own scale.
 
     Only that part blurs the axis, and many a sea that is unlike the systems has little of it.
     """
     covariance = _sea_covariance(fit)
-    skews = np.pad(posterior.sea_model.skews(axis), ((0, 0), (fit.guess.systems.size, 0)))
-    shared = variance = posterior.scales.correction**2
+    skews = np.pad(fit.posterior.sea_model.skews(axis), ((0, 0), (fit.guess.systems.size, 0)))
+    shared = variance = fit.posterior.scales.correction**2
     variances, modes = np.linalg.eigh(skews @ covariance @ skews.T)
     skews = modes.T @ skews
     pull = skews @ fit.guess.flat[: len(covariance)] / variances
@@ -155,8 +155,9 @@ def _mixture_interval(weights: np.ndarray, means: np.ndarray, deviations: np.nda
     return np.array([min(low, means[0]), max(high, means[0])])
 
 
-def _peak_period(sea_model: SeaModel, fits: Sequence[Fit], weights: np.ndarray) -> Estimate:
+def _peak_period(fits: Sequence[Fit], weights: np.ndarray) -> Estimate:
     """The peak may jump from one system to another, so its interval is from drawn seas."""
+    sea_model = fits[0].posterior.sea_model
 
     def period(spectra: np.ndarray) -> np.ndarray:
         level = np.log(spectra)
@@ -170,7 +171,7 @@ def _peak_period(sea_model: SeaModel, fits: Sequence[Fit], weights: np.ndarray) 
     for fit, weight in zip(fits, weights, strict=True):
         if draws := round(_DRAWS * weight):
             spectrum, root = fit.grids.sum(axis=0) @ over_direction, cholesky(_sea_covariance(fit))
-            slopes = root.T @ _slopes(sea_model, fit, over_direction, None)
+            slopes = root.T @ _slopes(fit, over_direction, None)
             # Linear in E and not in ln E, which would raise peaks where the data allow none.
             drawn = spectrum + random.standard_normal((draws, len(root))) @ slopes
             periods += period(np.maximum(drawn, 1e-3 * spectrum)).tolist()
@@ -180,7 +181,7 @@ def _peak_period(sea_model: SeaModel, fits: Sequence[Fit], weights: np.ndarray) 
     return Estimate(value, min(low, value / half_cell), max(high, value * half_cell))
 
 
-def refined_lines(posterior: Posterior, fit: Fit) -> list[Lines]:
+def refined_lines(fit: Fit) -> list[Lines]:
     """Each look's lines, with the noise and the shift that the whole fit favours."""
     nuisances = fit.guess.nuisances
     variances = np.diag(fit.covariance)[-nuisances.size :].reshape(nuisances.shape)
@@ -195,7 +196,7 @@ def refined_lines(posterior: Posterior, fit: Fit) -> list[Lines]:
                 _UNEVEN_ECHO * look.lines.own_width,
             ),
         )
-        for look, nuisance, variance in zip(posterior.looks, nuisances, variances, strict=True)
+        for look, nuisance, variance in zip(fit.posterior.looks, nuisances, variances, strict=True)
     ]
 
 

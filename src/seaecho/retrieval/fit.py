@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from seaecho.retrieval.forward import Echo, ForwardModel
+from seaecho.retrieval.forward import SHIFT, Echo, ForwardModel
 from seaecho.retrieval.likelihood import BandErrors, BandShares, ErrorScales, band_errors
 from seaecho.retrieval.matrices import cholesky, inverse, solved, times_triangle
 from seaecho.retrieval.sea_model import (
+    LEVEL,
     LINEAR_STEP,
     LOWEST_PEAK,
     LOWEST_PEAK_STD,
@@ -120,7 +121,8 @@ class Fit:
     @cached_property
     def minus_log_evidence(self) -> float:
         """The negative log evidence, by Laplace's method; it charges for each added system."""
-        return self.cost + np.log(np.diag(cholesky(self.curvature)) * self.prior.std).sum()
+        narrowing = np.log(np.diag(cholesky(self.curvature)) * self.prior.std).sum()
+        return self.cost + narrowing + self.posterior.cost_of_errors
 
 
 @dataclass(frozen=True)
@@ -146,6 +148,13 @@ class Posterior:
             leak = np.minimum(beside_line / bands.measured, 1)
             errors.append(band_errors(look, scales, BandShares(share, leak), np.zeros(share.size)))
         return cls(sea_model, looks, scales, errors)
+
+    @cached_property
+    def cost_of_errors(self) -> float:
+        """The charge for larger errors, by which fits under two posteriors can be compared."""
+        scales = np.divide(self.scales, _USUAL_SCALES)
+        prior = _USUAL_WEIGHT @ (np.log(scales) + 0.5 / scales**2)
+        return prior - sum(np.log(np.diag(errors.whitening)).sum() for errors in self.errors)
 
     def at(self, guess: Parameters, near: Fit | None = None) -> Fit:
         """The fit of a guess. It is exact, unless it may start from the echoes of one `near` it."""
@@ -176,14 +185,19 @@ class Posterior:
             np.full(guess.correction.size, 0.7),
             np.full(guess.nuisances.shape, 2.0),
         ).flat
+        levels = Parameters(*(np.zeros(part.shape) for part in guess))
+        levels.systems[1:, LEVEL] = levels.nuisances[:, SHIFT + 1 :] = 1
         for left in range(steps, 0, -1):
+            # Gauss and Newton leave out that a level's own exponential bends, and so overshoot
+            # wherever the data press a faint part down against its prior.
+            bend = levels.flat * np.maximum(fit.gradient - fit.prior.gradient, 0)
             while True:
-                step = solved(fit.curvature, damping / linear_steps**2, -fit.gradient)
+                step = solved(fit.curvature, bend + damping / linear_steps**2, -fit.gradient)
                 if np.abs(step / linear_steps).max() < 1.5:
                     break
                 damping *= 3
-            promised = float(-step @ (fit.gradient + fit.curvature @ step / 2))
-            if promised < tolerance and damping <= 1:
+            promised = float(-step @ (fit.gradient + (fit.curvature @ step + bend * step) / 2))
+            if promised * max(damping, 1) < tolerance:
                 break
             if left < steps - 1 and fit.minus_log_evidence - left * promised > bar:
                 break

@@ -8,7 +8,6 @@ from seaecho import checks
 from seaecho.errors import InputError, warn
 from seaecho.retrieval.lines import Lines, find_lines
 from seaecho.retrieval.measured import MeasuredSpectrum, as_spectra, warn_of_other_theory
-from seaecho.retrieval.third_order import lacks_third_order
 from seaecho.retrieval.wide_beam.spectra import Channels, WideSpectra, wide_spectra
 from seaecho.scattering.peaks import single_depth
 from seaecho.scattering.theory import Orders, Theory
@@ -59,10 +58,7 @@ def checked_inputs(
                 f"{wide.label} is of a wide beam, which hears more than one patch. Give it alone."
             )
         return wide_spectra(Channels.of_one(wide), theory.geometry(frequency, 0.0)), theory
-    looks = [find_lines(spectrum, frequency, theory.depth, theory.water) for spectrum in spectra]
-    if orders is None and theory.all_orders and lacks_third_order(looks, theory):
-        theory = to_second_order(theory)
-    return looks, theory
+    return [find_lines(each, frequency, theory.depth, theory.water) for each in spectra], theory
 
 
 def to_second_order(theory: Theory) -> Theory:

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from seaecho.retrieval.estimates import probabilities
-from seaecho.retrieval.fit import Fit, Posterior, Sector
+from seaecho.retrieval.fit import Fit, Sector
 from seaecho.retrieval.sea_model import LEVEL, WAVES_FROM
 
 _STEP = math.radians(30)
@@ -22,16 +22,16 @@ _LEAST_SHARE = 0.25  # of the sea's variance; a lower swell barely changes Hs
 _SPREADING = 0.2  # of a swell's variance that lies along an axis across its path
 
 
-def along_the_ridge(posterior: Posterior, fits: list[Fit]) -> list[Fit]:
+def along_the_ridge(fits: list[Fit]) -> list[Fit]:
     """The fits, with the best one's swell at each angle. That of the median height comes first."""
     best = fits[0]
-    variances = _variances(posterior, best)
+    variances = _variances(best)
     if variances[1:].max(initial=0) < _LEAST_SHARE * variances.sum():
         return fits
     swell = 1 + int(variances[1:].argmax())
     direction, axis = (
         best.guess.systems[swell, WAVES_FROM],
-        posterior.looks[0].lines.spectrum.normal,
+        best.posterior.looks[0].lines.spectrum.normal,
     )
     axis = math.radians(axis) + math.pi * (math.cos(direction - math.radians(axis)) < 0)
     side = math.copysign(1, math.sin(direction - axis))
@@ -41,19 +41,19 @@ def along_the_ridge(posterior: Posterior, fits: list[Fit]) -> list[Fit]:
         systems = best.guess.systems.copy()
         systems[swell, WAVES_FROM] = axis + side * angle
         systems[swell, LEVEL] += math.log(_heard(direction - axis) / _heard(angle))
-        held = replace(posterior, sector=Sector(swell, axis + side * angle, _STEP))
+        held = replace(best.posterior, sector=Sector(swell, axis + side * angle, _STEP))
         ridge.append(
             held.optimised(best.guess._replace(systems=systems), best, steps=6, tolerance=0.3)
         )
 
-    fits = sorted(ridge + fits[1:], key=lambda fit: _variances(posterior, fit).sum())
+    fits = sorted(ridge + fits[1:], key=lambda fit: _variances(fit).sum())
     median = fits.pop(int(np.searchsorted(np.cumsum(probabilities(fits)), 0.5)))
     return [median, *fits]
 
 
-def _variances(posterior: Posterior, fit: Fit) -> np.ndarray:
+def _variances(fit: Fit) -> np.ndarray:
     """In proportion to the variance of each system."""
-    frequency = posterior.sea_model.frequency
+    frequency = fit.posterior.sea_model.frequency
     return fit.grids.reshape(len(fit.grids), frequency.size, -1).sum(axis=2) @ np.gradient(
         frequency
     )

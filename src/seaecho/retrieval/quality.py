@@ -10,7 +10,7 @@ from seaecho.errors import warn
 from seaecho.propagation.saturation import SATURATION_LIMIT, saturation
 from seaecho.results import decibels
 from seaecho.retrieval.estimates import Estimate
-from seaecho.retrieval.fit import Fit, Posterior
+from seaecho.retrieval.fit import Fit
 from seaecho.retrieval.forward import NOISE
 from seaecho.retrieval.likelihood import OUTLIER
 from seaecho.retrieval.line_flags import Flags, line_flags
@@ -41,31 +41,31 @@ def second_order_snr(fit: Fit) -> list[float]:
     ]
 
 
-def second_order_significance(posterior: Posterior, fit: Fit) -> float:
+def second_order_significance(fit: Fit) -> float:
     """By how many standard deviations the fitted second order shows, in all the looks together.
 
     Only that part counts which the noise floor, the lines' skirts and stray lines could not mimic.
     """
     square = 0.0
-    for look, errors, echo in zip(posterior.looks, posterior.errors, fit.echoes, strict=True):
+    for look, errors, echo in zip(
+        fit.posterior.looks, fit.posterior.errors, fit.echoes, strict=True
+    ):
         others = (echo.by_nuisance * look.nuisance_std)[:, NOISE:]
-        covariance = errors.known + posterior.scales.floor_error**2 * errors.patterns[-1]
+        covariance = errors.known + fit.posterior.scales.floor_error**2 * errors.patterns[-1]
         share = echo.second_order / echo.total * ~look.bands.is_line
         square += share @ np.linalg.solve(covariance + others @ others.T, share)
     return math.sqrt(square)
 
 
-def model_error(posterior: Posterior) -> float:
+def model_error(fit: Fit) -> float:
     """The standard deviation in dB by which the fitted model misses, beyond the scatter."""
-    scales = posterior.scales
+    scales = fit.posterior.scales
     return float(decibels(math.e) * math.hypot(scales.rough_error, scales.smooth_error))
 
 
-def retrieval_flags(
-    posterior: Posterior, fit: Fit, state: dict[str, Estimate], theory: Theory
-) -> Flags:
-    looks = [look.lines for look in posterior.looks]
-    flags = line_flags(looks) | _wave_flags(posterior, fit, state["hs"].value, theory)
+def retrieval_flags(fit: Fit, state: dict[str, Estimate], theory: Theory) -> Flags:
+    looks = [look.lines for look in fit.posterior.looks]
+    flags = line_flags(looks) | _wave_flags(fit, state["hs"].value, theory)
     if (angle := crossing_angle(looks)) < _POOR_CROSSING and not looks[0].finds_direction:
         how = f"The normals cross at {angle:.0f} degrees" if looks[1:] else "There is one look"
         flags["poor_geometry"] = (
@@ -78,13 +78,15 @@ def retrieval_flags(
             f"The looks leave the wind direction open over {span:.0f} degrees. Use its interval, "
             "or add a look."
         )
-    if (error := model_error(posterior)) > _POOR_FIT:
+    if (error := model_error(fit)) > _POOR_FIT:
         flags["poor_fit"] = (
             f"The best sea misses the spectra by {error:.1f} dB, above the limit of "
             f"{_POOR_FIT:.0f} dB. Check the normals, the frequency, the depth and the sign of "
             "Doppler, and that the looks are of one patch at one time."
         )
-    for look, errors, echo in zip(posterior.looks, posterior.errors, fit.echoes, strict=True):
+    for look, errors, echo in zip(
+        fit.posterior.looks, fit.posterior.errors, fit.echoes, strict=True
+    ):
         miss = np.abs(decibels(look.bands.measured / echo.total)) * look.bands.is_line
         if (miss > np.maximum(_MISSED_LINE, 3 * decibels(math.e) * errors.deviation)).any():
             flags["poor_fit"] = (
@@ -103,9 +105,9 @@ def retrieval_flags(
     return flags
 
 
-def _wave_flags(posterior: Posterior, fit: Fit, hs: float, theory: Theory) -> Flags:
+def _wave_flags(fit: Fit, hs: float, theory: Theory) -> Flags:
     """Whether the waves' echo is too weak to measure them by, or too strong."""
-    if (deviations := second_order_significance(posterior, fit)) < _LEAST_SIGNIFICANCE:
+    if (deviations := second_order_significance(fit)) < _LEAST_SIGNIFICANCE:
         return {
             "no_second_order": (
                 "The waves were not measured: no second order shows above the noise and the "
@@ -114,7 +116,7 @@ def _wave_flags(posterior: Posterior, fit: Fit, hs: float, theory: Theory) -> Fl
                 "from the Bragg lines alone. Use a nearer patch or a longer record."
             )
         }
-    flags, looks = {}, [look.lines for look in posterior.looks]
+    flags, looks = {}, [look.lines for look in fit.posterior.looks]
     if min(snr := second_order_snr(fit)) < _LOW_SNR:
         flags["low_snr"] = (
             f"{looks[np.argmin(snr)].spectrum.label} has its second order at most {min(snr):.0f} "

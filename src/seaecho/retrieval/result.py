@@ -15,7 +15,7 @@ from seaecho.retrieval.estimates import (
     refined_lines,
     sea_state,
 )
-from seaecho.retrieval.fit import Fit, Posterior
+from seaecho.retrieval.fit import Fit
 from seaecho.retrieval.flag_bits import flag_variable
 from seaecho.retrieval.look_variables import look_variables, padded_bins
 from seaecho.retrieval.narrow_beam import NarrowBeam
@@ -44,15 +44,15 @@ QUANTITIES = {
 _OF_WAVES = "hs", "tp", "tm01", "waves_from"  # what only the second order can tell
 
 
-def fitted_sea_state(posterior: Posterior, fits: list[Fit], theory: Theory) -> xr.Dataset:
+def fitted_sea_state(fits: list[Fit], theory: Theory) -> xr.Dataset:
     """The result of `retrieve`, from what `best_fits` gives."""
-    sea_model, models = posterior.sea_model, posterior.looks
+    sea_model, models = fits[0].posterior.sea_model, fits[0].posterior.looks
     looks = [model.lines for model in models]
     if isinstance(models[0], NarrowBeam) and crossing_angle(looks) < PARALLEL:
-        fits = along_the_ridge(posterior, fits)
-    best, looks = fits[0], refined_lines(posterior, fits[0])
-    state = sea_state(posterior, fits)
-    flags = retrieval_flags(posterior, best, state, theory)
+        fits = along_the_ridge(fits)
+    best, looks = fits[0], refined_lines(fits[0])
+    state = sea_state(fits)
+    flags = retrieval_flags(best, state, theory)
     grid = best.grids.sum(axis=0).reshape(sea_model.frequency.size, -1)
     if "no_second_order" in flags:
         state, grid = state | dict.fromkeys(_OF_WAVES, Estimate()), grid * math.nan
@@ -65,11 +65,11 @@ def fitted_sea_state(posterior: Posterior, fits: list[Fit], theory: Theory) -> x
     warn_of_flags(flags)
 
     fitted, set_aside = [], []
-    for model, echo, errors in zip(models, best.echoes, posterior.errors, strict=True):
+    for model, echo, errors in zip(models, best.echoes, best.posterior.errors, strict=True):
         fitted.append(model_on_bins(model.bands, model.lines, echo.total))
         outliers = on_bins(model.bands, model.lines, errors.set_aside) == 1
         set_aside.append(outliers | model.lines.strays)
-    sea = sea_variables(sea_model, grid, state, candidates, model_error(posterior), flags)
+    sea = sea_variables(sea_model, grid, state, candidates, model_error(best), flags)
     result = look_variables(looks, fitted).merge(sea)
     result = result.assign(
         normal_current_interval=(

@@ -26,7 +26,7 @@ from seaecho.retrieval.radar_states import radar_sea_state
 from seaecho.retrieval.result import fitted_sea_state
 from seaecho.retrieval.sea_model import SeaModel
 from seaecho.retrieval.search import best_fits
-from seaecho.retrieval.third_order import better_to_second_order
+from seaecho.retrieval.third_order import likelier_fits
 from seaecho.retrieval.wide_beam.model import WideBeam
 from seaecho.retrieval.wide_beam.spectra import WideSpectra
 from seaecho.scattering.coupling import Coupling
@@ -117,8 +117,9 @@ def _retrieve(measured: Any, **keywords: Any) -> xr.Dataset:
     else:
         sea_model = SeaModel.for_looks(looks)
         models = narrow_beams(looks, sea_model, theory)
-    posterior, fits = best_fits(sea_model, models)
-    free = keywords["orders"] is None and theory.all_orders
-    if free and (better := better_to_second_order(posterior, fits[0])):
-        (posterior, fits), theory = better, to_second_order(theory)
-    return fitted_sea_state(posterior, fits, theory)
+    if keywords["orders"] is not None or not theory.all_orders:
+        return fitted_sea_state(best_fits(sea_model, models), theory)
+    fits = likelier_fits(sea_model, models, theory)
+    if fits[0].posterior.looks is not models:
+        theory = to_second_order(theory)
+    return fitted_sea_state(fits, theory)

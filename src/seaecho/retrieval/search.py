@@ -32,26 +32,30 @@ _SWELL_LEVELS = np.geomspace(0.03, 10, 5, dtype=np.float32)  # of the prior's me
 _WINDS_FROM = np.radians(np.arange(2.5, 360, 5))
 _NO_CORRECTION = np.empty(0)
 _NEGLIGIBLE = 12.0  # of log evidence behind the best
+_MOST_ROUNDS = 3  # of variants; another follows only if the last found a far better sea
 
 Start = tuple[Parameters, Fit]  # a guess, and a fit that is near it
 
 
-def rough_fits(
-    sea_model: SeaModel, looks: Sequence[ForwardModel], *, steps: int = 6
-) -> tuple[Posterior, list[Fit]]:
-    """A lenient posterior, and the optima of a few starts in it, the most probable first."""
+def rough_fits(sea_model: SeaModel, looks: Sequence[ForwardModel], *, steps: int = 6) -> list[Fit]:
+    """The optima of a few starts in a lenient posterior, the most probable first."""
     rough = Posterior.with_model_error(sea_model, looks, 0.2)
     starts = _starts(rough, _swells_of(sea_model))
-    return rough, _raced(rough, [], starts, steps=steps, tolerance=0.7)
+    return _raced(rough, [], starts, steps=steps, tolerance=0.7)
 
 
-def best_fits(sea_model: SeaModel, looks: Sequence[ForwardModel]) -> tuple[Posterior, list[Fit]]:
-    """The posterior and its highest optima, the most probable first."""
-    rough, fits = rough_fits(sea_model, looks)
-    best = rough.optimised(fits[0].guess, steps=3, tolerance=0.7)
-    fits = _raced(rough, [best], [(fit.guess, best) for fit in fits[1:4]], steps=3, tolerance=0.7)
-    variants = [(guess, fits[0]) for guess in _variants(rough, _swells_of(sea_model), fits)]
-    fits = _raced(rough, fits, variants, steps=6, tolerance=0.7)
+def best_fits(sea_model: SeaModel, looks: Sequence[ForwardModel]) -> list[Fit]:
+    """The highest optima, each with the errors that suit it, the most probable first."""
+    fits = rough_fits(sea_model, looks)
+    rough = fits[0].posterior
+    for _ in range(_MOST_ROUNDS):
+        best = rough.optimised(fits[0].guess, steps=12, tolerance=0.7)
+        leaders = [(fit.guess, best) for fit in fits[1:4]]
+        fits = _raced(rough, [best], leaders, steps=6, tolerance=0.7)
+        best, variants = fits[0], _variants(rough, _swells_of(sea_model), fits)
+        fits = _raced(rough, fits, [(each, best) for each in variants], steps=6, tolerance=0.7)
+        if fits[0].minus_log_evidence > best.minus_log_evidence - 2 * _NEGLIGIBLE:
+            break
 
     plain = np.zeros(len(sea_model.correction))
     posterior = rough
@@ -59,12 +63,19 @@ def best_fits(sea_model: SeaModel, looks: Sequence[ForwardModel]) -> tuple[Poste
     for _ in range(2):
         posterior = posterior.with_fitted_scales(best)
         best = posterior.optimised(best.guess, steps=7)
-    rivals = [(fit.guess._replace(correction=plain), best) for fit in _rivals(fits)]
-    fits = _contenders(_raced(posterior, [best], rivals, steps=9, tolerance=0.3))
-    posterior = posterior.with_fitted_scales(fits[0])
-    best = posterior.optimised(fits[0].guess, steps=10)
-    rivals = [(fit.guess, best) for fit in fits[1:]]
-    return posterior, _raced(posterior, [best], rivals, steps=2, tolerance=0.1)
+    learnt = best.guess.nuisances - fits[0].guess.nuisances
+    rivals = [
+        (Parameters(fit.guess.systems, plain, fit.guess.nuisances + learnt), best)
+        for fit in _rivals(fits)
+    ]
+    first, *others = _raced(posterior, [best], rivals, steps=9, tolerance=0.3)
+    best = posterior.with_fitted_scales(first).optimised(first.guess, steps=10)
+    # So far the rivals have been judged by errors that were fitted to another sea.
+    others = _contenders([first, *others], _NEGLIGIBLE / 2)[1:]
+    finished = [
+        posterior.with_fitted_scales(fit).optimised(fit.guess, best, steps=3) for fit in others
+    ]
+    return _ranked([best, *finished])
 
 
 def _raced(
@@ -126,7 +137,7 @@ def _starts(posterior: Posterior, swells: "_Swells") -> list[Start]:
     from_all_round = wind_sea(None, log_spreading=-5)
     winds = [wind_sea(from_all_round, waves_from=angle) for angle in _wind_directions(posterior)]
     if _finds_direction(posterior):
-        winds = [min(winds, key=lambda fit: fit.cost)]
+        winds = [posterior.at(min(winds, key=lambda fit: fit.cost).guess)]
     starts, with_swell = [], []
     for wind in winds:
         angle = wind.guess.systems[0, WAVES_FROM]

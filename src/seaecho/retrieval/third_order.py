@@ -1,8 +1,8 @@
 """Telling a simulation to second order from a real sea's echo.
 
 The second order leaves gaps, as on each side of a Bragg line, which the third order partly fills. A
-fit to all orders could keep those gaps empty only with waves that are far too low. Plain cases show
-before any fit. In the rest, where noise or currents hide the gaps, the two theories compete.
+fit to all orders could keep those gaps empty only with waves that are far too low. So in a
+retrieval the two theories compete. A quick test of the gaps serves a comparison, which has no fit.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from seaecho.retrieval.fit import Fit, Posterior
+from seaecho.retrieval.fit import Fit
+from seaecho.retrieval.forward import ForwardModel
 from seaecho.retrieval.line_search import odd_bins, running_mean, without_gaps
 from seaecho.retrieval.line_shape import Shape
 from seaecho.retrieval.lines import Lines
@@ -27,21 +28,21 @@ _EMPTY = 0.6  # of the echo that should be in a gap
 _NARROW_MARGINS, _WIDE_MARGINS = (4.0, 4.0), (8.0, 25.0)
 
 
-def better_to_second_order(posterior: Posterior, best: Fit) -> tuple[Posterior, list[Fit]] | None:
-    """The fits to second order, if they are far more probable than the `best` to all orders."""
-    looks = [look.to_second_order() for look in posterior.looks]
-    promising, decisive = _WIDE_MARGINS if looks[0].lines.spectrum.sector else _NARROW_MARGINS
-    trial = replace(posterior, looks=looks).optimised(best.guess, steps=3, tolerance=1)
-    if trial.cost > best.cost - promising:
-        return None
-    rival, fits = best_fits(posterior.sea_model, looks)
-    return (rival, fits) if _log_evidence(fits[0]) > _log_evidence(best) + decisive else None
-
-
-def _log_evidence(fit: Fit) -> float:
-    """With the charge for larger errors, which fits under one posterior need not pay."""
-    charge = sum(np.log(np.diag(errors.whitening)).sum() for errors in fit.posterior.errors)
-    return charge - fit.minus_log_evidence
+def likelier_fits(sea_model: SeaModel, looks: Sequence[ForwardModel], theory: Theory) -> list[Fit]:
+    """The `best_fits` of these models to all orders, unless second order is far more probable."""
+    lines = [look.lines for look in looks]
+    plain: Sequence[ForwardModel] = [look.to_second_order() for look in looks]
+    wide = bool(lines[0].spectrum.sector)
+    promising, decisive = _WIDE_MARGINS if wide else _NARROW_MARGINS
+    first, other = looks, plain
+    if not wide and lacks_third_order(lines, theory):  # the wrong theory is the slower to fit
+        first, other, promising, decisive = plain, looks, -promising, -decisive
+    fits = best_fits(sea_model, first)
+    trial = replace(fits[0].posterior, looks=other).optimised(fits[0].guess, steps=3, tolerance=1)
+    if trial.cost > fits[0].cost - promising:
+        return fits
+    rivals = best_fits(sea_model, other)
+    return rivals if rivals[0].minus_log_evidence < fits[0].minus_log_evidence - decisive else fits
 
 
 def lacks_third_order(looks: Sequence[Lines], theory: Theory) -> bool:
@@ -51,7 +52,7 @@ def lacks_third_order(looks: Sequence[Lines], theory: Theory) -> bool:
     # That test fails for waves across the beam, so a rough fit has the last word.
     sea_model = SeaModel.for_looks(looks)
     models = narrow_beams(looks, sea_model, theory)
-    _, (fit, *_) = rough_fits(sea_model, [model.to_second_order() for model in models], steps=3)
+    fit, *_ = rough_fits(sea_model, [model.to_second_order() for model in models], steps=3)
     for n in suspects:
         lines, model = looks[n], models[n]
         echo, bands = model.echo(fit.grids.sum(axis=0), fit.guess.nuisances[n]), model.bands
