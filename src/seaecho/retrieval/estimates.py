@@ -25,7 +25,9 @@ _UNEVEN_ECHO = 0.25
 # The edge of a spread line and a swell's sidebands can pass for each other. That is an error in
 # ln Hs which leaves no misfit; its size is empirical, from simulations.
 _HIDDEN_SWELL = 0.12
-_GRID_ERROR = 0.02  # of ln Hs; empirical too, as what is left in simulations with exact theory
+# A narrow beam's skirts and sidelobes can only add power, so where there are none they still take a
+# little of the waves' echo. The size of that error in ln Hs is empirical too.
+_FALSE_LEAKAGE = 0.02
 
 
 class Estimate(NamedTuple):
@@ -110,8 +112,9 @@ def _linearised(fit: Fit) -> dict[str, tuple[float, float]]:
     axis, *turning = linear["wind_from"]
     variances["wind_from"] = _given_skew(fit, axis, np.array(turning))
     # An error that all the sidebands share leaves no misfit. Take it to be like those that do.
-    variances["hs"] += (fit.posterior.scales.smooth_error / 2) ** 2 + _GRID_ERROR**2
+    variances["hs"] += (fit.posterior.scales.smooth_error / 2) ** 2
     looks = [look.lines for look in fit.posterior.looks]
+    variances["hs"] += 0 if looks[0].spectrum.sector else _FALSE_LEAKAGE**2
     spread = np.mean([lines.hides_swell for lines in looks])
     for name in ("hs", "tm01"):
         variances[name] += spread * _HIDDEN_SWELL**2

@@ -86,7 +86,7 @@ class Fit:
         jacobians = []
         for n, (echo, (_, slope)) in enumerate(zip(self.echoes, self.residuals, strict=True)):
             jacobian = np.zeros((self.prior.std.size, slope.size), np.float32)
-            jacobian[:systems] = self.by_systems @ echo.by_sea.T
+            jacobian[:systems] = (echo.by_sea @ self.by_systems.T).T
             if self.guess.correction.size:
                 by_correction = self.posterior.sea_model.by_correction
                 jacobian[systems:first] = by_correction(echo.by_sea, self.grids.sum(axis=0))

@@ -1,5 +1,6 @@
 """The sea state and the radial currents of one period of a radar's own files."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -46,6 +47,7 @@ def radar_sea_state(files: RadarFiles, retrieve: Retrieve, theory: Theory) -> xr
     return cf_encoded(result)
 
 
+@functools.lru_cache(maxsize=2)
 def _blank(sea_model: SeaModel) -> xr.Dataset:
     """The variables of a spectrum that has no lines. One radar gives no vector of the current."""
     grid = np.full((sea_model.frequency.size, sea_model.direction.size), math.nan)

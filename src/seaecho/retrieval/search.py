@@ -60,9 +60,9 @@ def best_fits(sea_model: SeaModel, looks: Sequence[ForwardModel]) -> list[Fit]:
     plain = np.zeros(len(sea_model.correction))
     posterior = rough
     best = rough.optimised(fits[0].guess._replace(correction=plain), fits[0], steps=4)
-    for _ in range(2):
+    for near in (best, None):
         posterior = posterior.with_fitted_scales(best)
-        best = posterior.optimised(best.guess, steps=7)
+        best = posterior.optimised(best.guess, near, steps=7)
     learnt = best.guess.nuisances - fits[0].guess.nuisances
     rivals = [
         (Parameters(fit.guess.systems, plain, fit.guess.nuisances + learnt), best)
@@ -136,12 +136,13 @@ def _starts(posterior: Posterior, swells: "_Swells") -> list[Start]:
 
     from_all_round = wind_sea(None, log_spreading=-5)
     winds = [wind_sea(from_all_round, waves_from=angle) for angle in _wind_directions(posterior)]
+    peaks = _WIND_PEAKS
     if _finds_direction(posterior):
-        winds = [posterior.at(min(winds, key=lambda fit: fit.cost).guess)]
+        winds, peaks = [posterior.at(min(winds, key=lambda fit: fit.cost).guess)], peaks[::2]
     starts, with_swell = [], []
     for wind in winds:
         angle = wind.guess.systems[0, WAVES_FROM]
-        alone = [wind_sea(wind, waves_from=angle, log_peak=math.log(peak)) for peak in _WIND_PEAKS]
+        alone = [wind_sea(wind, waves_from=angle, log_peak=math.log(peak)) for peak in peaks]
         with_swell += [(*each, fit) for fit in alone for each in swells.added(posterior, fit)]
         best = min(alone, key=lambda fit: fit.cost)
         starts.append((best.guess, best))
