@@ -51,7 +51,7 @@ def errors(sea, look, settings):
 
     def finer(seas):
         usual = needed_by(seas)
-        return Resolution(*(step / 3 for step in usual[:-2]), *usual[-2:])
+        return Resolution(*(step / 3 for step in usual[:-3]), usual.lowest, usual.kinks)
 
     with mock.patch.object(Resolution, "needed_by", finer):
         exact = se.cross_section(sea, look, **settings)

@@ -39,11 +39,10 @@ def main():
     sea = se.pierson_moskowitz(10, 60)
     seas = se.jonswap(2, np.linspace(6, 14, 100), waves_from=np.arange(100) * 3.6 + 1)
     efth = seas.efth(*GRID)
-    baseline = median_time(lambda: polar_patch(sea, LOOK, FREQUENCY, DOPPLER), 7)
-    print(f"{CORES} cores. Baseline, patch term only: {baseline * 1e3:.0f} ms")
+    print(f"{CORES} cores. The baseline is the patch term only. It is timed anew before each job.")
     for name, job, spectra, repeats in [
         ("A new geometry, model sea", lambda: echo(sea, new=True), 1, 41),
-        ("A new geometry, gridded sea", lambda: echo(efth[40, 3], new=True), 1, 11),
+        ("A new geometry, gridded sea", lambda: echo(efth[40, 3], new=True), 1, 41),
         ("A cached geometry, model sea", lambda: echo(sea, new=False), 1, 41),
         ("All orders, new geometry", lambda: echo(sea, new=True, orders="all"), 1, 41),
         (
@@ -53,13 +52,13 @@ def main():
             11,
         ),
         ("All orders, cached geometry", lambda: echo(sea, new=False, orders="all"), 1, 41),
-        ("10,000 gridded seas, new geometry", lambda: echo(efth, new=True), 10_000, 3),
+        ("10,000 gridded seas, new geometry", lambda: echo(efth, new=True), 10_000, 5),
         ("10,000 model seas, new geometry", lambda: echo(seas, new=True), 10_000, 3),
     ]:
+        baseline = median_time(lambda: polar_patch(sea, LOOK, FREQUENCY, DOPPLER), 5)
         each = median_time(job, repeats) / spectra
-        print(
-            f"{name:36}{each * 1e3:8.3f} ms {1 / each:8,.0f}/s {baseline / each:8,.1f} x baseline"
-        )
+        rate = f"{1 / each:8,.0f}/s {baseline / each:8,.1f} x baseline of {baseline * 1e3:.0f} ms"
+        print(f"{name:36}{each * 1e3:8.3f} ms {rate}")
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
 
 

@@ -10,7 +10,7 @@ from numba.extending import overload
 
 from seaecho import checks
 from seaecho.cases import Cases
-from seaecho.compiled import formula
+from seaecho.compiled import formula, in_parallel
 from seaecho.errors import InputError, warn
 from seaecho.ocean.system import TAIL_POWER, Detail, Parts, WaveSystem, condensed, tail_factor
 
@@ -275,7 +275,7 @@ def _usable(records: np.ndarray) -> np.ndarray:
     """Records with no negative energy, in which any gap makes the whole record missing."""
     if records.dtype.kind != "f":
         records = checks.numbers(records, "efth")
-    lowest, highest = records.min(axis=(1, 2)), records.max(axis=(1, 2))
+    lowest, highest = in_parallel(lambda end: end(records, axis=(1, 2)), [np.min, np.max])
     missing = ~(np.isfinite(lowest) & np.isfinite(highest))
     if (lowest[~missing] < 0).any():
         warn(

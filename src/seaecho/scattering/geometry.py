@@ -61,19 +61,22 @@ class Resolution(NamedTuple):
     singular: float = 0.8  # change of the logarithm of a nearly singular factor across one panel
     lowest: float = 0.002  # hertz; there is no energy below it
     kinks: tuple[float, ...] = ()  # frequencies at which the spectrum is not smooth
+    stride: int = 1  # panels that are placed at once, evenly; placing costs more than the nodes do
 
     @classmethod
     def needed_by(cls, seas: Iterable[Sea]) -> "Resolution":
         details, usual = [system.detail() for sea in seas for system in sea.systems], cls()
         kinks = tuple(sorted({kink for detail in details for kink in detail.kinks}))
+        only_grids = all(detail.kinks for detail in details)
         return usual._replace(
             angle=min(usual.angle, *(detail.angle for detail in details)),
             frequency=min(usual.frequency, *(detail.log_frequency for detail in details)),
             doppler=0.014 if kinks else usual.doppler,
             lowest=min(min(detail.kinks, default=usual.lowest) for detail in details),
             # Panels of rings end at a grid's kinks, between which it is linear.
-            ring=usual.ring * (2 if all(detail.kinks for detail in details) else 1),
+            ring=usual.ring * (2 if only_grids else 1),
             kinks=kinks,
+            stride=3 if only_grids else 1,
         )
 
 

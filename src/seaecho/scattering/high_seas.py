@@ -101,7 +101,7 @@ class HighSeas:
         their shape. The rest is given in the bins, and may be negative.
         """
         cells = np.zeros((len(lines), self._to_cells.start.size - 1))
-        patch.times(self._modulated).add_to(cells, self._to_cells)
+        patch.times(self._modulated).through(self._to_cells).add_to(cells)
         second_order, spectrum = np.zeros((2, len(lines), 2, _CELLS))
         outward = _by_side(cells)
         second_order[..., : outward.shape[-1]] = outward

@@ -5,7 +5,7 @@ do not depend on the sea, whose sums a sparse matrix integrates over the bins.
 """
 
 from collections import ChainMap
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -27,7 +27,7 @@ from seaecho.scattering.kernels.tables import Tabulated
 from seaecho.scattering.range_response import RangeResponse
 from seaecho.scattering.theory import ANTENNAS, Theory
 
-_CHUNK = 64  # seas whose tables fit in a core's cache together
+_CHUNK = 128  # seas whose tables fit in a core's cache together
 _Kept = TypeVar("_Kept")
 
 
@@ -72,7 +72,9 @@ class EchoOperator:
         self._reach = np.abs(edges).max()
         self._high_seas: HighSeas | None = None
         builders = [self._patch_term, self._antenna_terms, self._first_order_term]
-        self.terms: dict[str, Term] = dict(ChainMap(*in_parallel(lambda build: build(), builders)))
+        self.terms: dict[str, Term] = dict(
+            ChainMap(*in_parallel(lambda build: build(), builders)[::-1])
+        )
 
     def _first_order_term(self) -> dict[str, Term]:
         if "first_order" not in self.theory.components or self._response is None:
@@ -112,14 +114,16 @@ class EchoOperator:
         high = self._high_seas
         nodes["phase"] = high.phase_nodes if high else rough_phase_nodes(self.geometry)
         seas = {name: self.theory.antenna_seas.get(name, sea) for name in nodes}
-        summed = {name: summation(nodes[name], seas[name], normal[0]) for name in nodes}
+        # High seas need the patch's sums along its curves. Otherwise those in the bins will do.
+        binned = {"patch": self.terms["patch"].matrices[0]} if "patch" in nodes and not high else {}
+        summed = _each(nodes, lambda n: summation(nodes[n], seas[n], normal[0], binned.get(n)))
         power = line_power(self.geometry) * bragg_densities(sea, self.geometry, normal).sum(axis=0)
 
         def part(start: int) -> _Kept:
             some = slice(start, start + _CHUNK)
             index = np.arange(normal.size)[some]
             tables = {each: Tabulated(each.take(index), normal[some]) for each in {*seas.values()}}
-            sums = {name: summed[name](tables[seas[name]]) for name in nodes}
+            sums = _each(nodes, lambda name: summed[name](tables[seas[name]]))
             phase = sums.pop("phase").values(nodes["phase"].rows)
             return keep(self._echo(some, power[some], sums, phase))
 
@@ -142,7 +146,8 @@ class EchoOperator:
                 sums["first_order"] = sums["first_order"].times(np.repeat(share, cells, axis=1))
         for name, (_, matrices) in self.terms.items():
             for side, matrix in enumerate(matrices):
-                sums[name].add_to(bins[name], matrix, lines[:, side] if len(matrices) == 2 else 1.0)
+                binned = sums[name].through(matrix if name != "patch" or self._high_seas else None)
+                binned.add_to(bins[name], lines[:, side] if len(matrices) == 2 else 1.0)
         if self._high_seas:
             np.maximum(bins["patch"], 0, out=bins["patch"])
         if "first_order" in bins and not self._detached and unshaped.any():
@@ -160,3 +165,7 @@ class EchoOperator:
             return [ideal_line(at, self.edges) * np.diff(self.edges) for at in self.line_doppler]
         sides = [np.maximum(sign * self.edges, 0) for sign in (-1, 1)]
         return [abs(np.diff(self._response.up_to(at, self.geometry)[1])) / np.pi for at in sides]
+
+
+def _each(names: Collection[str], function: Callable[[str], _Kept]) -> dict[str, _Kept]:
+    return dict(zip(names, in_parallel(function, names), strict=True))

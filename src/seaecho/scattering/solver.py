@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from seaecho.compiled import hot_kernel
 from seaecho.ocean.sea import Sea
 from seaecho.scattering.geometry import Resolution
 from seaecho.scattering.operator import Echo, EchoOperator
@@ -107,7 +108,7 @@ def _solve_group(
         edges = swayed.edges
 
     def keep(echo: Echo) -> None:
-        at, total = rows[echo.cases], None
+        at = rows[echo.cases]
         if swayed:
             index = np.arange(rows.size)[echo.cases]
             own = phase._replace(seas=tuple(sea.take(index) for sea in phase.seas))
@@ -116,10 +117,8 @@ def _solve_group(
                 components=dict(zip(echo.components, parts, strict=True)),
                 lines=echo.lines * carrier_share(own)[:, None],
             )
-        for name, powers in echo.components.items():
-            _put(results[name], at, powers, per_hertz)
-            total = powers if total is None else np.add(total, powers, out=total)
-        _put(results["total"], at, total, per_hertz)
+        for n, (name, powers) in enumerate(echo.components.items()):
+            _put(powers, per_hertz, at, results[name], results["total"], n > 0)
         results["bragg_power"][at] = echo.lines
         validity.phase_variance[at] = echo.phase_variance
 
@@ -128,9 +127,12 @@ def _solve_group(
     validity.check_bragg_lines(group.sea, geometry, normal)
 
 
-def _put(result: np.ndarray, rows: np.ndarray, values: Any, factor: Any) -> None:
-    """Set these rising `rows`, with no copy on the way if they follow each other."""
-    if rows[-1] - rows[0] == rows.size - 1:
-        np.multiply(values, factor, out=result[rows[0] : rows[-1] + 1])
-    else:
-        result[rows] = values * factor
+@hot_kernel
+def _put(
+    powers: np.ndarray, scale: np.ndarray, rows: np.ndarray, part: Any, total: Any, adds: bool
+) -> None:
+    """Set these `rows` of one `part` of the result, and of its `total` or add them to that."""
+    for n, row in enumerate(rows):
+        for column in range(scale.size):
+            value = part[row, column] = powers[n, column] * scale[column]
+            total[row, column] = value + (total[row, column] if adds else 0.0)

@@ -33,10 +33,12 @@ class Validity:
         """Note the cases whose Bragg waves were not measured."""
         if not (grids := sea.parts().gridded):
             return
-        total, bragg = bragg_densities(sea, geometry, normal).sum(axis=0), geometry.peaks["bragg"]
+        densities, bragg = bragg_densities(sea, geometry, normal), geometry.peaks["bragg"]
+        total = densities.sum(axis=0)
         if zeros := (total == 0).any(axis=1).sum():
             self._on_zero.append((zeros, bragg))
-        densities = bragg_densities(Sea(sea.cases, grids), geometry, normal)
+        if list(map(id, grids)) != list(map(id, sea.systems)):
+            densities = bragg_densities(Sea(sea.cases, grids), geometry, normal)
         for grid, density in zip(grids, densities, strict=True):
             on_tail = (grid.last_measured < bragg) & (density > 0.1 * total).any(axis=1)
             if on_tail.any():

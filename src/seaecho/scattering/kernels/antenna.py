@@ -75,6 +75,9 @@ def _breaks(k: float, depth: float, resolution: Resolution, max_doppler: float) 
     step = resolution.ring
     steps = np.arange(math.ceil(math.log(max(max_doppler, 0.02) / 0.018) / step) + 1)
     regular = 0.018 * np.exp(step * steps)
+    kinks = np.array([1e-9, *resolution.kinks, np.inf])
+    needed = np.diff(np.log(kinks))[np.searchsorted(kinks, regular) - 1] > step
+    regular = np.append(regular[needed], regular[-1])
     # Below the peak, the ridge swings quickly round the ring, and through any narrow lobe.
     swing = np.radians(np.arange(0, 50, max(resolution.angle, 10) / 3))
     peak, *ridges = wave_frequency(2 * k * np.cos(swing), depth)

@@ -38,6 +38,7 @@ class Plane(NamedTuple):
     singular_step: float
     slowest: float  # ω below which the sea is calm
     jump: float  # ω at which a gridded sea begins; zero for a smooth one
+    stride: int
 
     @classmethod
     def of(cls, rays: Rays, bragg: float, depth: float, resolution: Resolution) -> "Plane":
@@ -46,7 +47,9 @@ class Plane(NamedTuple):
         slowest, jump = (
             2 * math.pi * f for f in (resolution.lowest, min(resolution.kinks, default=0))
         )
-        return cls(bragg, depth, rays.k, rays.incident, ridge, *steps, slowest, jump)
+        return cls(
+            bragg, depth, rays.k, rays.incident, ridge, *steps, slowest, jump, resolution.stride
+        )
 
 
 class _Curve(NamedTuple):
@@ -200,8 +203,8 @@ def _gauges(plane: Plane, curve: _Curve, psi: float) -> _Gauges:
 
 
 @hot_helper
-def _strain(plane: Plane, p: _Gauges, q: _Gauges, stretched: bool) -> float:
-    """How many panels the stretch between two points needs."""
+def _strain(plane: Plane, p: _Gauges, q: _Gauges, stretched: bool) -> tuple[float, float]:
+    """How many panels the stretch between two points needs, for the sea and for the couplings."""
     turn_a, turn_b = p.heading_a - q.heading_a, p.heading_b - q.heading_b
     turning = (dot(turn_a, turn_a) + dot(turn_b, turn_b)) / plane.angle_step**2
     pitch = (
@@ -210,7 +213,7 @@ def _strain(plane: Plane, p: _Gauges, q: _Gauges, stretched: bool) -> float:
     ridges = max(_change(p.ridge, q.ridge), _change(p.mirrored_ridge, q.mirrored_ridge))
     # Stretching has flattened a ridge that the curve crosses, but not one that it only grazes.
     singular = max(ridges / 6 if stretched else ridges, _change(p.measure, q.measure))
-    return math.sqrt(max(turning + pitch, singular / plane.singular_step**2))
+    return math.sqrt(turning + pitch), math.sqrt(singular) / plane.singular_step
 
 
 @hot_helper
@@ -227,20 +230,25 @@ def _cover(
     way, length = math.copysign(1.0, stop - start), abs(stop - start)
     if width > 0:
         length = math.asinh(math.sqrt(length / width))
-    v, step, here = 0.0, min(length, 1.6), _gauges(plane, curve, start)
-    while v < length * (1 - 1e-12) and n + _PANEL <= nodes.shape[1]:
+    v, step, here, first = 0.0, min(length, 1.6), _gauges(plane, curve, start), n
+    while v < length * (1 - 1e-12) and n + plane.stride * _PANEL <= nodes.shape[1]:
         step = (length - v) / math.ceil((length - v) / step - 1e-6)
         there = _gauges(plane, curve, start + way * _stretched(v + step, width)[0])
-        strain = _strain(plane, here, there, width > 0)
+        of_sea, of_couplings = _strain(plane, here, there, width > 0)
+        strain = max(of_sea / plane.stride, of_couplings)
         if strain > 1.1 and step > 1e-5 * length:
             step /= min(strain, 8.0)
             continue
-        for node in range(_PANEL):
-            distance, rate = _stretched(v + step * (1 + _GAUSS_NODES[node]) / 2, width)
-            nodes[0, n + node] = start + way * distance
-            nodes[1, n + node] = step * _GAUSS_WEIGHTS[node] / 2 * rate
-        v, here, n = v + step, there, n + _PANEL
+        panels = min(int(of_sea / 1.1) + 1, plane.stride)
+        for panel in range(panels):
+            for node in range(_PANEL):
+                nodes[0, n] = v + step / panels * (panel + (1 + _GAUSS_NODES[node]) / 2)
+                nodes[1, n], n = step / panels * _GAUSS_WEIGHTS[node] / 2, n + 1
+        v, here = v + step, there
         step = max(step / max(strain, 0.4), 1e-5 * length)
+    for node in range(np.uint64(first), np.uint64(n)):
+        distance, rate = _stretched(nodes[0, node], width)
+        nodes[0, node], nodes[1, node] = start + way * distance, nodes[1, node] * rate
     return n
 
 
@@ -276,7 +284,7 @@ def contour_nodes(plane: Plane, omegas: np.ndarray) -> tuple[np.ndarray, ...]:
     counts, room = np.zeros(omegas.size, np.int64), omegas.size * math.ceil(50 / plane.angle_step)
     while True:
         _fill(plane, omegas, np.empty((5, 2)), counts, nodes := np.empty((4, room)))
-        if (used := counts.sum()) + _PANEL <= room:
+        if (used := counts.sum()) + plane.stride * _PANEL <= room:
             a = np.empty(used, complex)
             a.real, weight, a.imag, omega_a = nodes[:, :used]
             return counts, a, omega_a, weight

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seaecho.compiled import hot_kernel, in_parallel, kernel, shares
+from seaecho.compiled import hot_helper, hot_kernel, in_parallel, inlined, kernel, shares
 from seaecho.ocean.gridded import frequency_weights
 from seaecho.ocean.sea import Sea
 from seaecho.scattering.kernels.lanes import empty_table, in_every_lane, load, store
-from seaecho.scattering.kernels.sums import Nodes, Sums, integrate
+from seaecho.scattering.kernels.sums import Nodes, SparseRows, Sums, integrate
 from seaecho.scattering.kernels.tables import GridAxes, Tabulated, corners
 
 _LARGEST_GRID = 20_000  # points; on a finer one few nodes merge, and the form is huge
@@ -33,53 +33,87 @@ class Form(NamedTuple):
     weights: np.ndarray  # (pairs, 4)
 
 
-def summation(nodes: Nodes, sea: Sea, normal: float) -> Callable[[Tabulated], Sums]:
-    """The cheaper way to sum `nodes` over parts of a flat batch: directly, or by a form."""
+def summation(
+    nodes: Nodes, sea: Sea, normal: float, matrix: SparseRows | None = None
+) -> Callable[[Tabulated], Sums]:
+    """The cheaper way to sum `nodes` over parts of a flat batch: directly, or by a form. With a
+    `matrix`, the result is that times the sums."""
     models, grids = sea.parts()
-    if models or len(grids) > 1 or sea.cases.size < _WORTH_A_FORM:
-        return functools.partial(integrate, nodes)
-    if grids[0].frequency.size * grids[0].direction.size > _LARGEST_GRID:
-        return functools.partial(integrate, nodes)
-    form = assemble(nodes, GridAxes.of(grids[0].frequency, grids[0].direction, normal), np.float32)
+    few = models or len(grids) > 1 or sea.cases.size < _WORTH_A_FORM
+    if few or grids[0].frequency.size * grids[0].direction.size > _LARGEST_GRID:
+        return lambda seas: integrate(nodes, seas).through(matrix)
+    axes = GridAxes.of(grids[0].frequency, grids[0].direction, normal)
+    # A form of the matrix's rows has fewer pairs than that of the curves, if it has fewer rows.
+    folded = matrix is not None and matrix.start.size < nodes.rows
+    form = assemble(nodes, axes, matrix if folded else None)
+    runs = _Runs.of(form)
 
     def by_form(seas: Tabulated) -> Sums:
         grid, peak = seas.relative_grid
         sums = empty_table(seas.size, _BUNDLE * (form.start.size - 1), grid.dtype)
-        _sum_form(form.start, form.pairs.ravel(), form.weights.ravel(), grid, sums)
-        return Sums(sums, peak ** len(nodes.waves))
+        _sum_form(runs, grid, sums)
+        return Sums(sums, peak ** len(nodes.waves)).through(None if folded else matrix)
 
     return by_form
 
 
-def assemble(nodes: Nodes, axes: GridAxes, dtype: Any = float) -> Form:
-    """The form of `nodes` on a grid, with weights of this precision."""
+def assemble(nodes: Nodes, axes: GridAxes, matrix: SparseRows | None = None) -> Form:
+    """The form of the sums of `nodes` on a grid, or of a `matrix` times those."""
 
-    def part_of(bundles: slice) -> tuple[np.ndarray, ...]:
-        counts, pairs, weights = _merge_nodes(nodes, axes, bundles.start, bundles.stop)
-        return counts, pairs, weights.astype(dtype)
+    def in_parts(merge: Callable[[int, int], Any], rows: int) -> Form:
+        parts = in_parallel(lambda some: merge(some.start, some.stop), shares(-(-rows // _BUNDLE)))
+        counts, pairs, weights = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+        return Form(np.append(0, np.cumsum(counts)), pairs, weights)
 
-    parts = in_parallel(part_of, shares(-(-2 * (nodes.start.size - 1) // _BUNDLE)))
-    counts, pairs, weights = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    return Form(np.append(0, np.cumsum(counts)), pairs, weights)
+    form = in_parts(functools.partial(_merge_nodes, nodes, axes), nodes.rows)
+    if matrix is None:
+        return form
+    return in_parts(functools.partial(_merge_rows, form, matrix), matrix.start.size - 1)
+
+
+class _Runs(NamedTuple):
+    """A form in single precision, in runs of pairs that share their second point."""
+
+    bundles: np.ndarray  # the first run of each bundle, and the total
+    start: np.ndarray  # the first pair of each run, and the total
+    second: np.ndarray  # of each run
+    first: np.ndarray  # of each pair
+    weights: np.ndarray  # flat, so that the compiler knows their strides
+
+    @classmethod
+    def of(cls, form: Form) -> "_Runs":
+        count = form.start.size - 1  # small integers are sorted by radix, which is quick
+        bundle = np.repeat(np.arange(count, dtype=np.min_scalar_type(count)), np.diff(form.start))
+        order = np.lexsort((form.pairs[:, 1].astype(np.uint16), bundle))
+        key = bundle * np.int64(_LARGEST_GRID + 1) + form.pairs[order, 1]
+        start = np.flatnonzero(np.diff(key, prepend=-1, append=-1)).astype(np.uint64)
+        second, weights = form.pairs[order[start[:-1]], 1], form.weights.astype(np.float32)
+        bundles = np.searchsorted(start, form.start.astype(np.uint64))
+        return cls(bundles, start, second, form.pairs[order, 0], weights.take(order, 0).ravel())
 
 
 @hot_kernel
-def _sum_form(
-    start: np.ndarray, pairs: np.ndarray, weights: np.ndarray, grid: np.ndarray, sums: np.ndarray
-) -> None:
-    """`pairs` and `weights` are flat, so that the compiler knows their strides."""
-    for first in range(0, start.size - 1, _TILE):
+def _sum_form(runs: _Runs, grid: np.ndarray, sums: np.ndarray) -> None:
+    weights, bundles = runs.weights, runs.bundles.size - 1
+    for first in range(0, bundles, _TILE):
         for block in range(len(grid)):
-            for bundle in range(first, min(first + _TILE, start.size - 1)):
-                s0 = s1 = s2 = s3 = in_every_lane(grid, 0.0)
-                for n in range(np.uint64(start[bundle]), np.uint64(start[bundle + 1])):
-                    pair, at = n + n, n * np.uint64(_BUNDLE)
-                    product = load(grid, block, pairs[pair])
-                    product = product * load(grid, block, pairs[pair + np.uint64(1)])
-                    s0 += weights[at] * product
-                    s1 += weights[at + np.uint64(1)] * product
-                    s2 += weights[at + np.uint64(2)] * product
-                    s3 += weights[at + np.uint64(3)] * product
+            for bundle in range(first, min(first + _TILE, bundles)):
+                s0 = s1 = s2 = s3 = zero = in_every_lane(grid, 0.0)
+                for run in range(runs.bundles[bundle], runs.bundles[bundle + 1]):
+                    r0 = r1 = r2 = r3 = zero
+                    for n in range(runs.start[run], runs.start[run + 1]):
+                        density, at = load(grid, block, runs.first[n]), n * np.uint64(_BUNDLE)
+                        r0 += weights[at] * density
+                        r1 += weights[at + np.uint64(1)] * density
+                        r2 += weights[at + np.uint64(2)] * density
+                        r3 += weights[at + np.uint64(3)] * density
+                    other = load(grid, block, runs.second[run])
+                    s0, s1, s2, s3 = (
+                        s0 + r0 * other,
+                        s1 + r1 * other,
+                        s2 + r2 * other,
+                        s3 + r3 * other,
+                    )
                 store(sums, block, _BUNDLE * bundle, s0)
                 store(sums, block, _BUNDLE * bundle + 1, s1)
                 store(sums, block, _BUNDLE * bundle + 2, s2)
@@ -104,6 +138,62 @@ def _merge_nodes(nodes: Nodes, axes: GridAxes, first_bundle: int, stop: int) -> 
             used = _add_curve(nodes, curve, turn, axes, slots, first, used, pairs, column)
         counts[bundle - first_bundle] = used - first
     return counts, pairs[:used], weights[:used]
+
+
+@kernel
+def _merge_rows(form: Form, matrix: SparseRows, first_bundle: int, stop: int) -> Any:
+    slots, counts = np.zeros(_SLOTS, np.uint32), np.zeros(stop - first_bundle, np.int64)
+    pairs, weights = np.empty((0, 2), np.uint32), np.empty((0, _BUNDLE))
+    used: Any = np.int64(0)
+    blends = np.zeros((form.start.size - 1, _BUNDLE, _BUNDLE))  # from each of the form's bundles
+    for bundle in range(first_bundle, stop):
+        first, lowest, highest = used, len(blends), -1
+        for row in range(_BUNDLE * bundle, min(_BUNDLE * (bundle + 1), matrix.start.size - 1)):
+            for n in range(matrix.start[row], matrix.start[row + 1]):
+                source, place = divmod(matrix.column[n], _BUNDLE)
+                blends[source, place, row % _BUNDLE] += matrix.weight[n]
+                lowest, highest = min(lowest, source), max(highest, source)
+        for source in range(lowest, highest + 1):
+            most = used + form.start[source + 1] - form.start[source]
+            if most > len(pairs):
+                pairs, weights = _grown(pairs, used, most), _grown(weights, used, most)
+            used = _add_bundle(form, source, blends[source], slots, first, used, pairs, weights)
+        counts[bundle - first_bundle] = used - first
+    return counts, pairs[:used], weights[:used]
+
+
+@hot_helper
+def _add_bundle(
+    form: Form,
+    source: int,
+    blend: np.ndarray,
+    slots: np.ndarray,
+    first: int,
+    used: int,
+    pairs: np.ndarray,
+    weights: np.ndarray,
+) -> int:
+    """Add a `blend` of the rows of one of a form's bundles, as `_add_curve` does, and clear it."""
+    for n in range(form.start[source], form.start[source + 1]):
+        at, used = _place_of(form.pairs[n, 0], form.pairs[n, 1], slots, first, used, pairs)
+        for row in range(_BUNDLE):
+            total = 0.0
+            for place in range(_BUNDLE):
+                total += form.weights[n, place] * blend[place, row]
+            weights[at, row] += total
+    blend[:] = 0
+    return used
+
+
+@inlined
+def _place_of(i: Any, j: Any, slots: np.ndarray, first: int, used: int, pairs: np.ndarray) -> Any:
+    """The place of a pair among those from `first` on, to which it may be added; and their end."""
+    slot = (np.uint64(i) * np.uint64(40503) + np.uint64(j)) & np.uint64(_SLOTS - 1)
+    at = int(np.int64(slots[slot])) - 1
+    if at < first or pairs[at, 0] != i or pairs[at, 1] != j:
+        at, used = used, used + 1
+        pairs[at, 0], pairs[at, 1], slots[slot] = i, j, used
+    return at, used
 
 
 @kernel
@@ -143,11 +233,6 @@ def _add_curve(
                 points_b, weights_b = corners(axes, rows_b, axis + mirror * np.float64(b[2, n]))
             for p in range(0 if rows_a[1] else 2, 4):  # the tail rests on the last row alone
                 for q in range(3 if alone else 0 if rows_b[1] else 2, 4):
-                    i, j = np.uint64(points_a[p]), np.uint64(points_b[q])
-                    slot = (i * np.uint64(40503) + j) & np.uint64(_SLOTS - 1)
-                    at = int(np.int64(slots[slot])) - 1
-                    if at < first or pairs[at, 0] != i or pairs[at, 1] != j:
-                        at, used = used, used + 1
-                        pairs[at, 0], pairs[at, 1], slots[slot] = i, j, used
+                    at, used = _place_of(points_a[p], points_b[q], slots, first, used, pairs)
                     weights[at] += weights_a[p] * weights_b[q] * nodes.weights[side, n]
     return used

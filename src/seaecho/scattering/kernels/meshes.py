@@ -85,7 +85,7 @@ class GradedMesh:
             np.append(guide[(guide > 0) & (guide < 4 * max_doppler + 1)], [0, 4 * max_doppler + 1])
         )
         doppler = np.interp(coordinate, self._coordinate(guide), guide)
-        for _ in range(3):
+        for _ in range(2):
             doppler -= (self._coordinate(doppler) - coordinate) / self._density(doppler)
         return doppler
 

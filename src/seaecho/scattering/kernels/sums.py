@@ -14,6 +14,8 @@ from seaecho.compiled import hot_kernel, in_parallel, inlined, shares
 from seaecho.scattering.kernels.lanes import as_table, empty_table, in_every_lane, load, store
 from seaecho.scattering.kernels.tables import Tabulated, densities, table_row
 
+_CACHED_ROWS = 128  # of a table, which stay in the nearest cache while they are turned round
+
 
 class Nodes(NamedTuple):
     """Nodes of integrals along curves, of the density of one wave or the product of two."""
@@ -75,10 +77,18 @@ class Sums(NamedTuple):
         """These sums, times a factor for each row, or for each sea and row."""
         return Sums(as_table(self.values(factors.shape[-1]) * factors), np.ones(self.scale.size))
 
-    def add_to(self, bins: np.ndarray, matrix: SparseRows, factor: Any = 1.0) -> None:
-        """Add each sea's `factor` times `matrix` × sums to `bins`, (seas, rows of the matrix)."""
-        product = empty_table(1, bins.shape[1], self.table.dtype)
-        _add_products(matrix, self.table, self.scale * factor, product, bins)
+    def through(self, matrix: SparseRows | None) -> "Sums":
+        """The matrix times these sums, if there is one."""
+        if matrix is None:
+            return self
+        products = empty_table(self.scale.size, matrix.start.size - 1, self.table.dtype)
+        _fill_products(matrix, self.table, products)
+        return Sums(products, self.scale)
+
+    def add_to(self, bins: np.ndarray, factor: Any = 1.0) -> None:
+        """Add each sea's `factor` times its sums to `bins`, which is (seas, rows)."""
+        turned = np.empty((self.table.shape[2], _CACHED_ROWS), self.table.dtype)
+        _add_by_sea(self.table, self.scale * factor, turned, bins)
 
 
 def integrate(nodes: Nodes, seas: Tabulated) -> Sums:
@@ -115,12 +125,10 @@ def _sum_nodes(nodes: Nodes, seas: Any, first: int, stop: int, sums: np.ndarray)
 
 
 @hot_kernel
-def _add_products(
-    matrix: SparseRows, table: np.ndarray, scale: np.ndarray, product: np.ndarray, bins: np.ndarray
-) -> None:
-    lanes, one, two = table.shape[2], np.uint64(1), np.uint64(2)
+def _fill_products(matrix: SparseRows, table: np.ndarray, products: np.ndarray) -> None:
+    one, two = np.uint64(1), np.uint64(2)
     for block in range(len(table)):
-        for row in range(bins.shape[1]):
+        for row in range(products.shape[1]):
             n, stop = np.uint64(matrix.start[row]), np.uint64(matrix.start[row + 1])
             even = odd = in_every_lane(table, 0.0)  # two chains, so that neither waits
             while n + one < stop:
@@ -129,10 +137,20 @@ def _add_products(
                 n += two
             if n < stop:
                 even += matrix.weight[n] * load(table, block, matrix.column[n])
-            store(product, 0, row, even + odd)
-        for sea in range(block * lanes, min((block + 1) * lanes, len(bins))):
-            factor, lane = scale[sea], np.uint64(sea - block * lanes)
-            for row in range(bins.shape[1]):
-                # A polynomial can dip below zero far down a steep edge, where little is.
-                value = product[0, row, lane]
-                bins[sea, row] += factor * (value if value > 0 else 0.0)
+            store(products, block, row, even + odd)
+
+
+@hot_kernel
+def _add_by_sea(table: np.ndarray, scale: np.ndarray, turned: np.ndarray, bins: np.ndarray) -> None:
+    lanes = table.shape[2]
+    for block in range(len(table)):
+        for first in range(0, bins.shape[1], _CACHED_ROWS):
+            rows = np.uint64(min(_CACHED_ROWS, bins.shape[1] - first))
+            for row in range(rows):
+                for lane in range(np.uint64(lanes)):
+                    turned[lane, row] = table[block, np.uint64(first) + row, lane]
+            for sea in range(block * lanes, min((block + 1) * lanes, len(bins))):
+                factor, sums, total = scale[sea], turned[sea - block * lanes], bins[sea, first:]
+                for row in range(rows):
+                    # A polynomial can dip below zero far down a steep edge, where little is.
+                    total[row] += factor * (sums[row] if sums[row] > 0 else 0.0)

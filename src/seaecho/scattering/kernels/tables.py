@@ -89,7 +89,7 @@ class Tabulated:
     def relative_grid(self) -> tuple[np.ndarray, np.ndarray]:
         """Each grid over its peak and followed by a 1, in single precision; and the peaks."""
         (grid,) = self._grids
-        records = np.ascontiguousarray(grid.loaded().picked().reshape(self.size, -1), float)
+        records = np.ascontiguousarray(grid.loaded().picked(), float).reshape(self.size, -1)
         table, peak = empty_table(self.size, records.shape[1] + 1, np.float32), records.max(axis=1)
         _fill_relative(records, peak, table)
         return table, peak * grid.scale
