@@ -100,10 +100,9 @@ class HighSeas:
         The sharp part goes into the bins as the second order does, so that its singular peaks keep
         their shape. The rest is given in the bins, and may be negative.
         """
-        cells = np.zeros((len(lines), self._to_cells.start.size - 1))
-        patch.times(self._modulated).through(self._to_cells).add_to(cells)
+        cells = patch.times(self._modulated).through(self._to_cells)
         second_order, spectrum = np.zeros((2, len(lines), 2, _CELLS))
-        outward = _by_side(cells)
+        outward = _by_side(cells.powers(self._to_cells.start.size - 1))
         second_order[..., : outward.shape[-1]] = outward
         second_order = np.roll(second_order, -_CELLS_TO_A_LINE, axis=-1)
         halves = _by_side(phase) / 2  # each wave modulates at +ω′ and at −ω′
@@ -115,7 +114,11 @@ class HighSeas:
         rest = np.roll(continuum - steady * second_order, _CELLS // 2 + _CELLS_TO_A_LINE, axis=-1)
         rest = rest[:, 1] + np.roll(rest[:, 0, ::-1], 1, axis=-1)
         blurred = np.repeat(1 - steady[..., 0], self._modulated.size // 2, axis=1)
-        return kept, patch.times(1 - blurred * self._modulated), (self._to_bins @ rest.T).T
+        return (
+            kept,
+            patch.times(1 - blurred * self._modulated),
+            np.ascontiguousarray((self._to_bins @ rest.T).T),
+        )
 
 
 def _by_side(rising: np.ndarray) -> np.ndarray:

@@ -132,13 +132,10 @@ class EchoOperator:
     def _echo(
         self, cases: slice, power: np.ndarray, sums: dict[str, Sums], phase: np.ndarray
     ) -> Echo:
-        lines, shape = power, (len(power), self.edges.size - 1)
-        bins = {name: np.zeros(shape) for name in {*self.theory.components, *sums}}
+        lines, count, bins = power, self.edges.size - 1, {}
         unshaped = power * ("first_order" not in sums)  # what no term puts into the bins
         if self._high_seas:
-            lines, sums["patch"], bins["patch"][:] = self._high_seas.apply(
-                power, sums["patch"], phase
-            )
+            lines, sums["patch"], bins["patch"] = self._high_seas.apply(power, sums["patch"], phase)
             share, gained = kept_and_gained(power, lines)
             unshaped = unshaped * share + gained
             if "first_order" in sums:
@@ -147,7 +144,10 @@ class EchoOperator:
         for name, (_, matrices) in self.terms.items():
             for side, matrix in enumerate(matrices):
                 binned = sums[name].through(matrix if name != "patch" or self._high_seas else None)
-                binned.add_to(bins[name], lines[:, side] if len(matrices) == 2 else 1.0)
+                carrier = lines[:, side] if len(matrices) == 2 else 1.0
+                bins[name] = binned.powers(count, carrier, onto=bins.get(name))
+        for name in set(self.theory.components) - set(bins):
+            bins[name] = np.zeros((len(power), count))
         if self._high_seas:
             np.maximum(bins["patch"], 0, out=bins["patch"])
         if "first_order" in bins and not self._detached and unshaped.any():

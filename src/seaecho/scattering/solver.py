@@ -12,7 +12,7 @@ from seaecho.scattering.geometry import Resolution
 from seaecho.scattering.operator import Echo, EchoOperator
 from seaecho.scattering.range_response import RangeResponse
 from seaecho.scattering.sidebands import SwayedBins, carrier_share
-from seaecho.scattering.theory import Theory
+from seaecho.scattering.theory import COMPONENTS, Theory
 from seaecho.scattering.validity import Validity
 
 MONOSTATIC = 1e-4  # degrees; a smaller half angle is zero
@@ -117,8 +117,9 @@ def _solve_group(
                 components=dict(zip(echo.components, parts, strict=True)),
                 lines=echo.lines * carrier_share(own)[:, None],
             )
-        for n, (name, powers) in enumerate(echo.components.items()):
-            _put(powers, per_hertz, at, results[name], results["total"], n > 0)
+        spare = (np.empty((0, 0)),) * (len(COMPONENTS) - len(echo.components))  # for one kernel
+        parts = tuple(results[name] for name in echo.components)
+        _put((*echo.components.values(), *spare), per_hertz, at, (*parts, *spare), results["total"])
         results["bragg_power"][at] = echo.lines
         validity.phase_variance[at] = echo.phase_variance
 
@@ -128,11 +129,11 @@ def _solve_group(
 
 
 @hot_kernel
-def _put(
-    powers: np.ndarray, scale: np.ndarray, rows: np.ndarray, part: Any, total: Any, adds: bool
-) -> None:
-    """Set these `rows` of one `part` of the result, and of its `total` or add them to that."""
+def _put(powers: Any, scale: np.ndarray, rows: np.ndarray, parts: Any, total: np.ndarray) -> None:
+    """Set these `rows` of the `parts` of the result, and of their `total`, in one pass."""
     for n, row in enumerate(rows):
-        for column in range(scale.size):
-            value = part[row, column] = powers[n, column] * scale[column]
-            total[row, column] = value + (total[row, column] if adds else 0.0)
+        total[row] = 0
+        for power, part in zip(powers, parts):  # noqa: B905
+            for column in range(part.shape[1]):
+                value = part[row, column] = power[n, column] * scale[column]
+                total[row, column] += value

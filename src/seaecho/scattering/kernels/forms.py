@@ -175,12 +175,14 @@ def _add_bundle(
 ) -> int:
     """Add a `blend` of the rows of one of a form's bundles, as `_add_curve` does, and clear it."""
     for n in range(form.start[source], form.start[source + 1]):
-        at, used = _place_of(form.pairs[n, 0], form.pairs[n, 1], slots, first, used, pairs)
-        for row in range(_BUNDLE):
-            total = 0.0
-            for place in range(_BUNDLE):
-                total += form.weights[n, place] * blend[place, row]
-            weights[at, row] += total
+        a = b = c = d = 0.0
+        for place, weight in enumerate(form.weights[n]):
+            a, b = a + weight * blend[place, 0], b + weight * blend[place, 1]
+            c, d = c + weight * blend[place, 2], d + weight * blend[place, 3]
+        if a or b or c or d:
+            at, used = _place_of(form.pairs[n, 0], form.pairs[n, 1], slots, first, used, pairs)
+            for row, weight in enumerate((a, b, c, d)):
+                weights[at, row] += weight
     blend[:] = 0
     return used
 

@@ -82,13 +82,16 @@ class Sums(NamedTuple):
         if matrix is None:
             return self
         products = empty_table(self.scale.size, matrix.start.size - 1, self.table.dtype)
-        _fill_products(matrix, self.table, products)
+        weight = matrix.weight.astype(self.table.dtype, copy=False)
+        _fill_products(matrix._replace(weight=weight), self.table, products)
         return Sums(products, self.scale)
 
-    def add_to(self, bins: np.ndarray, factor: Any = 1.0) -> None:
-        """Add each sea's `factor` times its sums to `bins`, which is (seas, rows)."""
+    def powers(self, rows: int, factor: Any = 1.0, onto: np.ndarray | None = None) -> np.ndarray:
+        """The `values` that are positive, times each sea's `factor`; added `onto` any others."""
+        powers = np.empty((self.scale.size, rows)) if onto is None else onto
         turned = np.empty((self.table.shape[2], _CACHED_ROWS), self.table.dtype)
-        _add_by_sea(self.table, self.scale * factor, turned, bins)
+        _put_by_sea(self.table, self.scale * factor, turned, powers, onto is not None)
+        return powers
 
 
 def integrate(nodes: Nodes, seas: Tabulated) -> Sums:
@@ -141,7 +144,9 @@ def _fill_products(matrix: SparseRows, table: np.ndarray, products: np.ndarray) 
 
 
 @hot_kernel
-def _add_by_sea(table: np.ndarray, scale: np.ndarray, turned: np.ndarray, bins: np.ndarray) -> None:
+def _put_by_sea(
+    table: np.ndarray, scale: np.ndarray, turned: np.ndarray, bins: np.ndarray, adds: bool
+) -> None:
     lanes = table.shape[2]
     for block in range(len(table)):
         for first in range(0, bins.shape[1], _CACHED_ROWS):
@@ -153,4 +158,5 @@ def _add_by_sea(table: np.ndarray, scale: np.ndarray, turned: np.ndarray, bins: 
                 factor, sums, total = scale[sea], turned[sea - block * lanes], bins[sea, first:]
                 for row in range(rows):
                     # A polynomial can dip below zero far down a steep edge, where little is.
-                    total[row] += factor * (sums[row] if sums[row] > 0 else 0.0)
+                    power = factor * (sums[row] if sums[row] > 0 else 0.0)
+                    total[row] = total[row] + power if adds else power
