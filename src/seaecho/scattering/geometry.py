@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -44,6 +44,12 @@ class Geometry:
         """Still-water Doppler shift of each peak, in hertz."""
         peaks = still_water_peaks(self.look, self.frequency, self.depth)
         return {name: float(doppler) for name, doppler in peaks.items()}
+
+    def take(self, index: np.ndarray) -> "Geometry":
+        """Some of an array of half angles, without checking them again."""
+        taken = replace(self, half_angle=self.half_angle[index])
+        vars(taken)["bragg_wavenumber"] = self.bragg_wavenumber[index]
+        return taken
 
     @property
     def scattering_constant(self) -> float:

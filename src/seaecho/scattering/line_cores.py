@@ -7,7 +7,6 @@ over the slide.
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -53,7 +52,7 @@ def line_cores(
             continue
         bins = first[look] + np.arange(look.size) - np.searchsorted(look, look)
         doppler = sign * (np.array([edges[bins], edges[bins + 1]])[::sign] - shift[look])
-        each = replace(geometry, half_angle=geometry.half_angle[look])
+        each = geometry.take(look)
         for part in itertools.pairwise(cuts):
             share, wavenumber = _shares(response, each, doppler, slide[look], part)
             waves = sea.density(wave_frequency(wavenumber, depth), waves_from[look])

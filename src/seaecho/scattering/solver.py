@@ -112,9 +112,9 @@ def _solve_group(
         if swayed:
             index = np.arange(rows.size)[echo.cases]
             own = phase._replace(seas=tuple(sea.take(index) for sea in phase.seas))
-            parts = swayed(np.array(list(echo.components.values())), own)
+            moved = swayed(np.array(list(echo.components.values())), own)
             echo = echo._replace(
-                components=dict(zip(echo.components, parts, strict=True)),
+                components=dict(zip(echo.components, moved, strict=True)),
                 lines=echo.lines * carrier_share(own)[:, None],
             )
         spare = (np.empty((0, 0)),) * (len(COMPONENTS) - len(echo.components))  # for one kernel

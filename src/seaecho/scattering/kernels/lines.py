@@ -35,4 +35,6 @@ def line_kernel(
     weight = line_power(geometry, wavenumber) * share / 2  # both sides of the axis count E
     nodes = Nodes.of(np.ones(share.size, int), [(frequency, 0)], weight)
     first_cell = np.searchsorted(np.concatenate([-breaks[:0:-1], breaks]), edges)
-    return nodes, SparseRows(first_cell, np.arange(2 * share.size), np.ones(2 * share.size))
+    return nodes, SparseRows(
+        first_cell, np.arange(2 * share.size, dtype=np.uint32), np.ones(2 * share.size)
+    )

@@ -10,31 +10,58 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seaecho.compiled import hot_kernel
 from seaecho.scattering.kernels.sums import SparseRows
 
-
-def _basis_integrals(nodes: np.ndarray) -> np.ndarray:
-    """Coefficients of x, x², … in the integrals of the Lagrange polynomials through `nodes`."""
-    return np.linalg.inv(np.vander(nodes, increasing=True)) / np.arange(1, nodes.size + 1)[:, None]
+_Basis = tuple[tuple[float, ...], ...]  # of tuples, so that a kernel knows its size
 
 
+def _basis_integrals(nodes: np.ndarray) -> _Basis:
+    """For the Lagrange polynomial of each node, the coefficients of …, x², x in its integral."""
+    integrals = np.linalg.inv(np.vander(nodes)).T / np.arange(nodes.size, 0, -1)
+    return tuple(map(tuple, integrals.tolist()))
+
+
+_EDGES_AT_ONCE = 1100  # whose distances from every cluster stay in the cache
 _STENCIL = np.arange(-2, 4)
 _STENCIL_BASIS = _basis_integrals(_STENCIL)
 
 
-def _integrals(edges: np.ndarray, breaks: np.ndarray, basis: np.ndarray, stride: int) -> SparseRows:
+def _integrals(edges: np.ndarray, breaks: np.ndarray, basis: _Basis, stride: int) -> SparseRows:
     """Bin integrals of polynomials that take `stride` new values between each two `breaks`."""
-    ends = np.sort(np.concatenate([edges, breaks[(breaks > edges[0]) & (breaks < edges[-1])]]))
-    piece = np.clip(np.searchsorted(breaks, ends[:-1], side="right") - 1, 0, breaks.size - 2)
-    left, length = breaks[piece], breaks[piece + 1] - breaks[piece]
-    order = len(basis)
-    powers = [(np.array([ends[:-1], ends[1:]]) - left) / length]
-    for _ in range(order - 1):
-        powers.append(powers[-1] * powers[0])
-    spans = np.diff(powers, axis=1)[:, 0] * length
-    weights = np.einsum("pc,pn->nc", spans, basis).T
-    columns = stride * piece[:, None] + np.arange(order)
-    return SparseRows(np.searchsorted(ends, edges) * order, columns.ravel(), weights.ravel())
+    start, most = np.empty(edges.size, np.int64), edges.size + breaks.size
+    columns, weights = np.empty((most, len(basis)), np.uint32), np.empty((most, len(basis)))
+    _fill_integrals(edges, breaks, basis, stride, start, columns, weights)
+    return SparseRows(start, columns.ravel()[: start[-1]], weights.ravel()[: start[-1]])
+
+
+@hot_kernel
+def _fill_integrals(
+    edges: np.ndarray,
+    breaks: np.ndarray,
+    basis: _Basis,
+    stride: int,
+    start: np.ndarray,
+    columns: np.ndarray,
+    weights: np.ndarray,
+) -> None:
+    """Each part of a bin that lies between two breaks gives a row of `columns` and `weights`."""
+    n = piece = start[0] = 0
+    for row in range(1, edges.size):
+        low = edges[row - 1]
+        while low < edges[row]:
+            while piece < breaks.size - 2 and breaks[piece + 1] <= low:
+                piece += 1
+            high = min(edges[row], breaks[piece + 1]) if piece < breaks.size - 2 else edges[row]
+            left, length = breaks[piece], breaks[piece + 1] - breaks[piece]
+            x0, x1 = (low - left) / length, (high - left) / length
+            for node, coefficients in enumerate(basis):
+                below = above = 0.0
+                for coefficient in coefficients:
+                    below, above = (below + coefficient) * x0, (above + coefficient) * x1
+                columns[n, node], weights[n, node] = stride * piece + node, (above - below) * length
+            low, n = high, n + 1
+        start[row] = n * len(basis)
 
 
 class Cluster(NamedTuple):
@@ -66,7 +93,10 @@ class GradedMesh:
         """Bin integrals from values times `spacing`, in the order of rising Doppler."""
         inside = self.doppler.size + _STENCIL[0]
         breaks = np.arange(-inside, inside) + 0.5
-        return _integrals(self._coordinate(edges), breaks, _STENCIL_BASIS, 1)
+        parts = np.array_split(edges, 1 + edges.size // _EDGES_AT_ONCE)
+        return _integrals(
+            np.concatenate(list(map(self._coordinate, parts))), breaks, _STENCIL_BASIS, 1
+        )
 
     def _coordinate(self, doppler: np.ndarray) -> np.ndarray:
         x = doppler - self._centre
