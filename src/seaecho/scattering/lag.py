@@ -108,6 +108,12 @@ def shifted(shifts: np.ndarray) -> Modulation:
     return factor
 
 
+def blend(shares: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """A matrix product without BLAS, whose idle threads would spin on the cores that ours need."""
+    rows = np.ascontiguousarray(rows)
+    return np.einsum("ij,jk->ik", shares, rows.view(float)).view(rows.dtype)
+
+
 def bessel_shares(amplitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The orders n of a sinusoidal phase's sidebands, and Jₙ² for each `amplitude` in radians."""
     largest = amplitude.max()
@@ -120,7 +126,7 @@ def bessel_shares(amplitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def sinusoidal_phase(frequency: float, amplitude: np.ndarray) -> Modulation:
     """A row for each `amplitude` in radians of a phase that swings at this frequency in hertz."""
     orders, shares = bessel_shares(amplitude)
-    return lambda lags: shares @ shifted(frequency * orders)(lags).real
+    return lambda lags: blend(shares, shifted(frequency * orders)(lags).real)
 
 
 def random_phase(lags: Lags, spectrum: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -151,6 +157,6 @@ def modulated(
     lags = Lags(step, fft.next_fast_len(bins + 2 * extra, real=True))
     padded = np.pad(spectra, [*[(0, 0)] * (spectra.ndim - 1), (extra, extra)], "edge")
     product = math.prod((each(lags) for each in modulations), start=lags.correlation(padded))
-    if sums is not None:
+    if sums is not None and sums.size < product.shape[-2]:
         product = np.add.reduceat(product, sums, axis=-2)
     return np.maximum(lags.power(product)[..., extra : extra + bins], 0)

@@ -48,13 +48,16 @@ def line_cores(
 
     batches = np.cumsum(counts) // _VALUES_AT_ONCE
     for looks in np.split(np.arange(counts.size), 1 + np.flatnonzero(np.diff(batches))):
-        if not (look := np.repeat(looks, counts[looks])).size:
+        if not (owner := np.repeat(looks, counts[looks] + (counts[looks] > 0))).size:
             continue
-        bins = first[look] + np.arange(look.size) - np.searchsorted(look, look)
-        doppler = sign * (np.array([edges[bins], edges[bins + 1]])[::sign] - shift[look])
-        each = geometry.take(look)
+        edge = first[owner] + np.arange(owner.size) - np.searchsorted(owner, owner)
+        lower = np.flatnonzero(owner[1:] == owner[:-1])  # neighbouring bins share an edge
+        doppler, pairs = sign * (edges[edge] - shift[owner]), (lower, lower + 1)[::sign]
+        look, bins, each = owner[lower], edge[lower], geometry.take(owner[lower])
         for part in itertools.pairwise(cuts):
-            share, wavenumber = _shares(response, each, doppler, slide[look], part)
+            share, wavenumber = _shares(
+                response, geometry.take(owner), doppler, pairs, slide[owner], part
+            )
             waves = sea.density(wave_frequency(wavenumber, depth), waves_from[look])
             yield (
                 look,
@@ -67,17 +70,19 @@ def _shares(
     response: RangeResponse,
     geometry: Geometry,
     edges: np.ndarray,
+    pairs: tuple[np.ndarray, ...],
     slide: np.ndarray,
     part: tuple[float, float],
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The share of a `part` of a sliding line between two rows of `edges`, and its mean K₁."""
+    """The share of a `part` of a sliding line between `pairs` of `edges`, and its mean K₁."""
     early = response.up_to(np.maximum(edges - slide / 2, 0), geometry, part)
+    low, high = pairs
     if not slide.any():
-        return response.between(early[:, 0], early[:, 1], geometry)
+        return response.between(early[:, low], early[:, high], geometry.take(low))
     late = response.up_to(np.maximum(edges + slide / 2, 0), geometry, part)
     # The part of the line that crosses an edge spends only some of the slide below it.
     crossing, wavenumber = response.between(early, late, geometry)
     time = 0.5 + (edges - wave_frequency(wavenumber, geometry.depth)) / np.maximum(slide, 1e-100)
     below = early[1] / math.pi + crossing * np.clip(time, 0, 1)
-    _, wavenumber = response.between(early[:, 0], late[:, 1], geometry)
-    return np.maximum(below[1] - below[0], 0), wavenumber
+    _, wavenumber = response.between(early[:, low], late[:, high], geometry.take(low))
+    return np.maximum(below[high] - below[low], 0), wavenumber

@@ -77,7 +77,7 @@ class LookTable:
         # The still-water Bragg frequency, and the power of the negative and the positive line.
         self.bragg_frequency, self.bragg_power = np.empty(0), np.empty((0, 2))
         if self._normal.size:
-            geometry = theory.geometry(frequency, self._half_angle)
+            geometry = self._geometry = theory.geometry(frequency, self._half_angle)
             self.bragg_frequency = wave_frequency(geometry.bragg_wavenumber, theory.depth)
             waves = sea.density(self.bragg_frequency, np.add.outer([180, 0], self._normal))
             self.bragg_power = (line_power(geometry) * waves).T
@@ -148,7 +148,7 @@ class LookTable:
         for side in range(2):
             for look, bins, power in line_cores(
                 self._sea,
-                self._theory.geometry(self._frequency, self._half_angle[looks]),
+                self._geometry.take(looks),
                 self._response,
                 waves_from=self._normal[looks] + 180 * (1 - side),
                 sign=2 * side - 1,

@@ -15,6 +15,7 @@ from seaecho.scattering.lag import (
     Lags,
     Modulation,
     bessel_shares,
+    blend,
     modulated,
     random_phase,
     shifted,
@@ -76,7 +77,7 @@ class Sidebands:
             each = zip(phase.sway_frequency, self.orders.T, strict=True)
             one = np.ones((1, lags.size // 2 + 1))
             lines = math.prod((shifted(hertz * order)(lags) for hertz, order in each), start=one)
-            return whole(lags) - self.shares(phase, lags.step) @ lines
+            return whole(lags) - blend(self.shares(phase, lags.step), lines)
 
         return factor
 

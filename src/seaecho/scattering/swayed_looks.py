@@ -4,13 +4,14 @@ Neighbours with nearly the same phase are summed first, and share one product in
 of the Bragg lines are sharp enough to need their strongest sidebands placed look by look.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from seaecho.compiled import in_parallel
-from seaecho.scattering.lag import Lags, modulated
+from seaecho.scattering.lag import modulated
 from seaecho.scattering.look_table import LookTable
 from seaecho.scattering.motion import Phase
 from seaecho.scattering.sidebands import Sidebands, even_cells, rebinned
@@ -19,7 +20,8 @@ from seaecho.scattering.sidebands import Sidebands, even_cells, rebinned
 _MOST_SHARP = {True: 5, False: 15}
 _NARROWEST_CELL, _WIDEST_CELL = 5e-4, 2.5e-3  # Hz
 _ALIKE = 0.1  # radians within which the phase amplitudes of neighbours must lie
-_VALUES_AT_ONCE = 2**18
+_NEIGHBOURS = 4
+_VALUES_AT_ONCE = 2**17
 
 
 class Looks(NamedTuple):
@@ -44,40 +46,34 @@ def swayed_spectra(
 ) -> dict[str, np.ndarray]:
     """`LookTable.spectra` in `size` rows, of an echo that is `strong` out to so many hertz.
 
-    With `total` the components come summed, under that name, which is quicker.
+    With `total` each look has a row of its own, and the components come summed under that name. A
+    few neighbours then share the shape of all but their sharp lines, which is much quicker.
     """
     first_order = "total" if total else "first_order"
     lines, width = Sidebands(phase, _MOST_SHARP[table.has_skirts]), np.diff(edges).min()
     step = width * math.ceil(_NARROWEST_CELL / width) / math.ceil(width / _WIDEST_CELL)
     cells = even_cells(edges, edges[0], step, strong, lines.reach)
-    starts = _groups(phase, chosen.rows)
+    pools = chosen.rows // _NEIGHBOURS if total else chosen.rows
+    starts, at_once = _groups(phase, pools), max(_VALUES_AT_ONCE // cells.size, 1)
     group = np.searchsorted(starts, np.arange(chosen.rows.size), side="right") - 1
     weight = np.maximum(chosen.weight / chosen.weight.max(), 1e-100)[:, None]
     strength = np.add.reduceat(weight * phase.strength, starts) / np.add.reduceat(weight, starts)
-    at_once = max(_VALUES_AT_ONCE // cells.size, 1)
 
     def smeared(first: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         own = phase._replace(strength=strength[first : first + at_once])
         among = slice(*np.searchsorted(group, [first, first + at_once]))
         some = Looks(*(values[among] for values in chosen))._replace(rows=group[among] - first)
-        options = {**some._asdict(), "size": len(own.strength)}
-        rows, sums = np.unique(chosen.rows[starts[first : first + at_once]], return_index=True)
-        known: dict[Lags, np.ndarray] = {}
-
-        def whole(lags: Lags) -> np.ndarray:
-            return known[lags] if known else known.setdefault(lags, lines.whole(own)(lags))
-
-        still = table.spectra(cells, **options, cores=False)
+        rows, sums = np.unique(pools[starts[first : first + at_once]], return_index=True)
+        whole = functools.cache(lines.whole(own))
+        smear = functools.partial(modulated, margin=lines.reach, sums=sums)
+        fewer = _thinned(some, table.bragg_frequency[some.looks], step / 4)
+        still = table.spectra(cells, **fewer._asdict(), size=len(own.strength), cores=False)
         if total:
             still = {"total": np.sum(list(still.values()), axis=0)}
-        parts = {
-            name: modulated(part, step, whole, margin=lines.reach, sums=sums)
-            for name, part in still.items()
-            if part.any()
-        }
+        parts = {name: smear(part, step, whole) for name, part in still.items() if part.any()}
         if "first_order" in table.components and not lines.complete:
-            cores, rest = table.cores(cells, **options), lines.rest(own, whole)
-            weak = modulated(cores, step, rest, margin=lines.reach, sums=sums)
+            cores = table.cores(cells, **some._asdict(), size=len(own.strength))
+            weak = smear(cores, step, lines.rest(own, whole))
             parts[first_order] = parts.get(first_order, 0) + weak
         return rows, parts
 
@@ -86,6 +82,9 @@ def swayed_spectra(
     for rows, parts in in_parallel(smeared, range(0, starts.size, at_once)):
         for name, part in parts.items():
             spectra[name][rows] += rebinned(part * step, cells, edges) / np.diff(edges)
+    if total:
+        shares = weight / np.bincount(pools, weight[:, 0])[pools, None]
+        spectra["total"] = shares * spectra["total"][pools]
     if "first_order" in table.components:
         each = Looks(*(np.repeat(values, lines.shifts.size, axis=0) for values in chosen))
         moved = np.add.outer(chosen.shift, lines.shifts).ravel()
@@ -95,10 +94,23 @@ def swayed_spectra(
     return spectra
 
 
+def _thinned(some: Looks, bragg: np.ndarray, step: float) -> Looks:
+    """One look for each few neighbours in a row whose lines lie within `step` hertz."""
+    lines = [(some.shift + sign * bragg) // step for sign in (-1, 1)]
+    first = _runs([some.rows, np.arange(bragg.size) // _NEIGHBOURS, *lines])
+    # Of an even number, each of the middle two is taken in turn, so that their errors cancel.
+    middle = first + (np.diff(first, append=bragg.size) - np.arange(first.size) % 2) // 2
+    weight = np.add.reduceat(some.weight, first)
+    return Looks(*(values[middle] for values in some))._replace(weight=weight)
+
+
 def _groups(phase: Phase, rows: np.ndarray) -> np.ndarray:
     """The first look of each run that lies in one row and has nearly one phase."""
     amplitudes = [amplitude for _, amplitude in phase.sways()]
     amplitudes += [np.sqrt(2 * phase.random(_WIDEST_CELL, summed=True)[:, 0])] * bool(phase.seas)
     # However small the phase is, its sidebands change round the ring.
-    keys = [rows, *(each // min(_ALIKE, each.max() / 8 + 1e-12) for each in amplitudes)]
+    return _runs([rows, *(each // min(_ALIKE, each.max() / 8 + 1e-12) for each in amplitudes)])
+
+
+def _runs(keys: list[np.ndarray]) -> np.ndarray:
     return np.flatnonzero(np.append(True, np.diff(keys).any(axis=0)))

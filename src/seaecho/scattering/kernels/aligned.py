@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seaecho.compiled import hot_kernel, inlined
+from seaecho.compiled import inlined, kernel
 from seaecho.scattering.geometry import Geometry
 from seaecho.scattering.peaks import still_water_peaks
 
@@ -37,17 +37,16 @@ def cell_ends(knots: np.ndarray, max_doppler: float) -> np.ndarray:
 
 
 @inlined
-def _place(doppler: float, knots: np.ndarray, look: int) -> float:
-    """The inverse of `cell_ends`: a fractional index."""
-    size, last = abs(doppler), len(_KNOTS)
-    if size >= knots[look, last]:
-        x = last + math.sqrt(1 - knots[look, last] / size)
-    else:
-        knot = 0
-        while size >= knots[look, knot + 1]:
-            knot += 1
-        share = (size - knots[look, knot]) / (knots[look, knot + 1] - knots[look, knot])
-        x = knot + (math.sqrt(share / 2) if share < 0.5 else 1 - math.sqrt((1 - share) / 2))
+def _place(doppler: float, knots: tuple[float, float, float, float]) -> float:
+    """The inverse of `cell_ends`: a fractional index. It has no branches, so as to vectorise."""
+    size, knot, low, high = abs(doppler), 0.0, 0.0, knots[0]
+    for n in range(1, len(_KNOTS)):
+        beyond = size >= knots[n - 1]
+        knot, low, high = knot + beyond, high if beyond else low, knots[n] if beyond else high
+    outside = size >= high
+    share = (size - (high if outside else low)) / (size if outside else high - low)
+    root = math.sqrt(share if outside else min(share, 1 - share) / 2)
+    x = knot + (1 + root if outside else root if share < 0.5 else 1 - root)
     return _HALF + math.copysign(x * _CELLS, doppler)
 
 
@@ -60,7 +59,7 @@ class Mixtures(NamedTuple):
     knots: np.ndarray  # (looks, knots)
 
 
-@hot_kernel
+@kernel
 def add_mixtures(
     table: Mixtures,
     looks: np.ndarray,
@@ -71,19 +70,22 @@ def add_mixtures(
     densities: np.ndarray,
 ) -> None:
     """Add each look's power in each bin, shifted and weighted, to its row of `densities`."""
-    for n in range(looks.size):
-        look, scale, below = looks[n], weight[n], 0.0
-        if scale == 0:
+    places, below = np.empty(edges.size), np.empty(edges.size)
+    for n, look in enumerate(looks):
+        if weight[n] == 0:
             continue
+        _, a, b, c, d = table.knots[look]
         for edge in range(edges.size):
-            place = _place(edges[edge] - shift[n], table.knots, look)
-            cell = min(int(place), AXIS_SIZE - 2)
-            low = high = 0.0
-            for corner in range(table.spectra.shape[1]):
-                spectrum, share = table.spectra[look, corner], table.shares[look, corner]
-                low += share * table.summed[spectrum, cell]
-                high += share * table.summed[spectrum, cell + 1]
-            power = low + (place - cell) * (high - low)
-            if edge:
-                densities[rows[n], edge - 1] += scale * max(power - below, 0.0)
-            below = power
+            places[edge], below[edge] = _place(edges[edge] - shift[n], (a, b, c, d)), 0.0
+        for corner in range(0, table.spectra.shape[1], 2):
+            first, second = table.spectra[look, corner : corner + 2]
+            p, q = table.shares[look, corner : corner + 2]
+            for edge in range(edges.size):
+                cell = np.uint64(min(int(places[edge]), AXIS_SIZE - 2))
+                after = cell + np.uint64(1)
+                low = p * table.summed[first, cell] + q * table.summed[second, cell]
+                high = p * table.summed[first, after] + q * table.summed[second, after]
+                below[edge] += low + (places[edge] - cell) * (high - low)
+        row = densities[rows[n]]
+        for edge in range(row.size):
+            row[edge] += weight[n] * max(below[edge + 1] - below[edge], 0.0)
