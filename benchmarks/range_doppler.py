@@ -90,7 +90,7 @@ def main():
             report_error(f"{name} sea, half angles {low} to {high}", *spectra, 30)
 
     print("\nError of sharing in the 120-degree beam (every third patch), over its strongest 60 dB")
-    beam = Beam.of(receiver_links(MODEL, radar(), np.inf, None)[0], None, None)
+    beam = Beam.of(receiver_links(MODEL, radar(), Theory.of(), None)[0], None, None)
     for bistatic_range in RANGES[[0, 20]]:
         patches = beam.patches(np.array([bistatic_range]), None)
         legs, power = patches.legs.select(slice(None, None, 3)), patches.power[::3]

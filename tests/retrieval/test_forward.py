@@ -8,7 +8,7 @@ from seaecho.retrieval.forward import SHIFT
 from seaecho.retrieval.line_shape import Shape
 from seaecho.retrieval.lines import find_lines
 from seaecho.retrieval.narrow_beam import NarrowBeam
-from seaecho.retrieval.sea_model import LEVEL, SWELL, WIND_SEA, SeaModel
+from seaecho.retrieval.sea_model import LEVEL, LINEAR_STEP, SWELL, WIND_SEA, SeaModel
 from seaecho.scattering.theory import Theory
 from tests.retrieval.synthetic import observe
 
@@ -70,6 +70,21 @@ def test_the_gradient_is_that_of_the_cost(theory, swell, blur, shape):
         step = 1e-6 * np.eye(gradient.size)[n]
         above, below = (posterior.at(guess.moved(sign * step)).cost for sign in (1, -1))
         assert gradient[n] == pytest.approx((above - below) / 2e-6, rel=1e-3, abs=1e-4), n
+
+
+@pytest.mark.parametrize("swell", [0.2, 3, 40])
+def test_an_anchor_serves_nearby_seas_within_the_error_allowed_and_no_others(swell):
+    grid, error = WIND + swell * SWELLS, 0.05
+    model, random = look_model(THEORIES[1], grid), np.random.default_rng(2)
+    nuisance = model.first_guess(grid)
+    anchored, served = model.echo(grid, nuisance), 0
+    for size in np.geomspace(0.003, 1, 12):
+        systems = SYSTEMS + size * random.normal(size=SYSTEMS.shape) * LINEAR_STEP
+        moved = [1, swell] @ SEA_MODEL.sea(systems, np.empty(0))[0]
+        quick, exact = model.echo(moved, nuisance, anchored, error), model.echo(moved, nuisance)
+        served += quick.anchor is anchored.anchor
+        assert np.std(np.log(quick.total / exact.total)) < error
+    assert 3 < served < 12
 
 
 def test_skews_are_odd_about_their_axis():

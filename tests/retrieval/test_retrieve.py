@@ -3,6 +3,7 @@ import pytest
 from scipy.signal import welch
 
 import seaecho as se
+from seaecho.results import settings_of
 from tests.retrieval import synthetic, wavehub
 from tests.retrieval.synthetic import observe, turn
 from tests.support import shared
@@ -42,6 +43,21 @@ def test_seas_of_other_shapes_than_the_prior():
     for name, limit in {"hs": 7, "current": 3, "wind_from": 10}.items():
         assert np.sqrt(np.mean([each[name] ** 2 for each in errors])) < limit
     assert np.mean(covered) >= 0.8
+
+
+@pytest.mark.parametrize(("seed", "of"), [(1, "second order"), (14, "lines")])
+def test_a_simulation_to_second_order_is_recognised_with_or_without_gaps_that_show(seed, of):
+    measured, radar, truth = synthetic.trial(seed, of=of, orders=2)
+    with pytest.warns(se.ValidityWarning, match="taken for a simulation to second order"):
+        result = se.retrieve(measured, **radar)
+    assert result["hs"] == pytest.approx(truth["hs"], rel=0.1)
+
+
+def test_a_narrow_swell_with_deep_gaps_is_not_taken_for_such_a_simulation():
+    measured, radar, truth = synthetic.trial(6)
+    result = se.retrieve(measured, **radar)
+    assert settings_of(result)["orders"] == "all"
+    assert result["hs"] == pytest.approx(truth["hs"], rel=0.05)
 
 
 def test_a_spectrum_with_neither_noise_nor_scatter():

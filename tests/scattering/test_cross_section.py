@@ -57,14 +57,16 @@ def test_arrays_broadcast_by_name_and_equal_single_calls():
         np.testing.assert_allclose(one[name], single[name], rtol=1e-9)
 
 
-def test_a_large_gridded_batch_equals_single_calls():
+@pytest.mark.parametrize(("bins", "floor"), [(5, 1e-22), (128, 1e-22), (4000, 1e-21)])
+def test_a_large_gridded_batch_equals_single_calls(bins, floor):
+    options = {"patch_width": 900, "doppler": np.linspace(-1, 1, bins)}
     efth = se.jonswap(1.5, np.linspace(6, 14, 15), waves_from=np.arange(9) * 40.0).efth(*GRID)
-    batch = echo(efth, patch_width=900)
+    batch = echo(efth, **options)
     for place in [(0, 0), (7, 3), (14, 8)]:
-        single = echo(efth[place], patch_width=900)
+        single = echo(efth[place], **options)
         for name in single:
             # A batch is summed in single precision.
-            np.testing.assert_allclose(batch[name][place], single[name], rtol=3e-5, atol=1e-22)
+            np.testing.assert_allclose(batch[name][place], single[name], rtol=3e-5, atol=floor)
 
 
 def test_a_fine_grid_gives_the_model_that_it_samples():

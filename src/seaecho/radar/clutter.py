@@ -68,7 +68,7 @@ class Clutter:
             some = np.arange(start, min(start + at_once, stop))
             weight = self.patches.power[some] / self.patches.receiver_gain[some]
             spectra = self._spectra(
-                some, edges, weight, some - start, some.size, total=True, swayed=swayed
+                some, edges, weight, some - start, some.size, total=True, pooled=True, swayed=swayed
             )
             yield self.patches.legs.select(some), np.sum(list(spectra.values()), axis=0)
 
@@ -81,6 +81,7 @@ class Clutter:
         size: int,
         *,
         total: bool = False,
+        pooled: bool = False,
         swayed: bool = True,
     ) -> dict[str, np.ndarray]:
         """`LookTable.spectra` of some of the patches. With `total`, perhaps summed."""
@@ -88,7 +89,7 @@ class Clutter:
         chosen = Looks(self.looks[some], patches.shift[some], patches.slide[some], weight, rows)
         if swayed and some.size and (phase := self.beam.link.phase(patches.legs.select(some))):
             return swayed_spectra(
-                table, chosen, phase, edges, size, strong=self.strong, total=total
+                table, chosen, phase, edges, size, strong=self.strong, total=total, pooled=pooled
             )
         return table.spectra(edges, **chosen._asdict(), size=size)
 

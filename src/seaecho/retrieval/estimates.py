@@ -112,7 +112,9 @@ def _linearised(fit: Fit) -> dict[str, tuple[float, float]]:
     axis, *turning = linear["wind_from"]
     variances["wind_from"] = _given_skew(fit, axis, np.array(turning))
     # An error that all the sidebands share leaves no misfit. Take it to be like those that do.
-    variances["hs"] += (fit.posterior.scales.smooth_error / 2) ** 2
+    # Their size rests on few observations, so it is widened as Student's t is, to first order.
+    widening = 1 + (ndtri(_TAILS[1]) ** 2 + 1) / (2 * fit.posterior.freedom.smooth_error)
+    variances["hs"] += widening * (fit.posterior.scales.smooth_error / 2) ** 2
     looks = [look.lines for look in fit.posterior.looks]
     variances["hs"] += 0 if looks[0].spectrum.sector else _FALSE_LEAKAGE**2
     spread = np.mean([lines.hides_swell for lines in looks])

@@ -26,7 +26,7 @@ from seaecho.retrieval.sea_model import (
 )
 
 # Each scale's prior is worth this many observations of this value.
-_USUAL_SCALES, _USUAL_WEIGHT = ErrorScales(0.04, 0.04, 0.04, 0.15), np.array([1.0, 1.0, 1.0, 3.0])
+_USUAL_SCALES, _USUAL_WEIGHT = ErrorScales(0.04, 0.04, 0.04, 0.15), ErrorScales(1, 1, 1, 3)
 
 
 class Parameters(NamedTuple):
@@ -39,6 +39,10 @@ class Parameters(NamedTuple):
     @property
     def flat(self) -> np.ndarray:
         return np.concatenate([part.ravel() for part in self])
+
+    @property
+    def wind_sea(self) -> "Parameters":
+        return self._replace(systems=self.systems[:1])
 
     def moved(self, step: np.ndarray) -> "Parameters":
         first, second = self.systems.size, self.systems.size + self.correction.size
@@ -66,7 +70,7 @@ class Prior(NamedTuple):
     curvature: np.ndarray
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fit:
     """A guess, with the model and the posterior about it. Derivatives are made when needed."""
 
@@ -134,6 +138,7 @@ class Posterior:
     scales: ErrorScales
     errors: Sequence[BandErrors]
     sector: Sector | None = None
+    freedom: ErrorScales = _USUAL_WEIGHT  # the observations that each scale rests on
 
     @classmethod
     def with_model_error(
@@ -153,7 +158,7 @@ class Posterior:
     def cost_of_errors(self) -> float:
         """The charge for larger errors, by which fits under two posteriors can be compared."""
         scales = np.divide(self.scales, _USUAL_SCALES)
-        prior = _USUAL_WEIGHT @ (np.log(scales) + 0.5 / scales**2)
+        prior = np.dot(_USUAL_WEIGHT, np.log(scales) + 0.5 / scales**2)
         return prior - sum(np.log(np.diag(errors.whitening)).sum() for errors in self.errors)
 
     def at(self, guess: Parameters, near: Fit | None = None) -> Fit:
@@ -228,10 +233,12 @@ class Posterior:
         for _ in range(4):
             precision = inverse(known + np.tensordot(variances, parts, 1))
             pull = precision @ innovation
-            seen = variances**2 * (parts @ pull @ pull) + _USUAL_WEIGHT * np.square(_USUAL_SCALES)
-            variances = seen / (variances * np.tensordot(parts, precision) + _USUAL_WEIGHT)
+            seen = variances**2 * (parts @ pull @ pull) + np.square(_USUAL_SCALES) * _USUAL_WEIGHT
+            freedom = variances * np.tensordot(parts, precision) + _USUAL_WEIGHT
+            variances = seen / freedom
         scales = ErrorScales(*np.sqrt(variances))
-        return replace(self, scales=scales, errors=self._errors_about(fit, scales))
+        errors = self._errors_about(fit, scales)
+        return replace(self, scales=scales, errors=errors, freedom=ErrorScales(*freedom))
 
     def _errors_about(self, fit: Fit, scales: ErrorScales) -> list[BandErrors]:
         return [

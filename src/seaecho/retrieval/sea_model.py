@@ -117,7 +117,7 @@ class SeaModel:
         return DIRECTIONS * int(np.searchsorted(self.frequency, frequency))
 
     def system(self, values: np.ndarray, *, swell: bool) -> np.ndarray:
-        """E on the flat grid in m²/Hz/degree."""
+        """E on the flat grid in m²/Hz/degree. In a sea, any system but the first is a swell."""
         return self.sea(np.array([values] * (1 + swell)), np.empty(0))[0][-1]
 
     def sea(self, systems: np.ndarray, correction: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -49,6 +49,11 @@ class Sidebands:
         self.orders, self.shifts = orders, orders @ np.array(phase.sway_frequency)
         self.reach += FASTEST_FOLLOWED * bool(phase.seas)
 
+    @property
+    def margin(self) -> float:
+        """The hertz at each end of a spectrum that keep its sidebands from wrapping round."""
+        return self.reach / 2
+
     def shares(self, phase: Phase, step: float = _CELL) -> np.ndarray:
         """The share of the echo in each of the lines, as (rows, lines)."""
         return sharp_shares(phase, self.orders, step)
@@ -127,7 +132,7 @@ class SwayedBins:
             cells = np.diff(below[..., self._in_cells])
             rest = lines.rest(phase, lines.whole(phase))
             result += rebinned(
-                modulated(cells, self._step, rest, margin=lines.reach), self._cells, self._bins
+                modulated(cells, self._step, rest, margin=lines.margin), self._cells, self._bins
             )
         return np.maximum(result, 0)
 

@@ -43,17 +43,18 @@ def swayed_spectra(
     *,
     strong: float,
     total: bool,
+    pooled: bool,
 ) -> dict[str, np.ndarray]:
     """`LookTable.spectra` in `size` rows, of an echo that is `strong` out to so many hertz.
 
-    With `total` each look has a row of its own, and the components come summed under that name. A
-    few neighbours then share the shape of all but their sharp lines, which is much quicker.
+    With `total` the components come summed, under that name, which is quicker. So is `pooled`, for
+    looks that each have a row: a few neighbours then share the shape of all but their sharp lines.
     """
     first_order = "total" if total else "first_order"
     lines, width = Sidebands(phase, _MOST_SHARP[table.has_skirts]), np.diff(edges).min()
     step = width * math.ceil(_NARROWEST_CELL / width) / math.ceil(width / _WIDEST_CELL)
     cells = even_cells(edges, edges[0], step, strong, lines.reach)
-    pools = chosen.rows // _NEIGHBOURS if total else chosen.rows
+    pools = chosen.rows // _NEIGHBOURS if pooled else chosen.rows
     starts, at_once = _groups(phase, pools), max(_VALUES_AT_ONCE // cells.size, 1)
     group = np.searchsorted(starts, np.arange(chosen.rows.size), side="right") - 1
     weight = np.maximum(chosen.weight / chosen.weight.max(), 1e-100)[:, None]
@@ -65,7 +66,7 @@ def swayed_spectra(
         some = Looks(*(values[among] for values in chosen))._replace(rows=group[among] - first)
         rows, sums = np.unique(pools[starts[first : first + at_once]], return_index=True)
         whole = functools.cache(lines.whole(own))
-        smear = functools.partial(modulated, margin=lines.reach, sums=sums)
+        smear = functools.partial(modulated, margin=lines.margin, sums=sums)
         fewer = _thinned(some, table.bragg_frequency[some.looks], step / 4)
         still = table.spectra(cells, **fewer._asdict(), size=len(own.strength), cores=False)
         if total:
@@ -82,9 +83,9 @@ def swayed_spectra(
     for rows, parts in in_parallel(smeared, range(0, starts.size, at_once)):
         for name, part in parts.items():
             spectra[name][rows] += rebinned(part * step, cells, edges) / np.diff(edges)
-    if total:
+    if pooled:
         shares = weight / np.bincount(pools, weight[:, 0])[pools, None]
-        spectra["total"] = shares * spectra["total"][pools]
+        spectra = {name: shares * each[pools] for name, each in spectra.items()}
     if "first_order" in table.components:
         each = Looks(*(np.repeat(values, lines.shifts.size, axis=0) for values in chosen))
         moved = np.add.outer(chosen.shift, lines.shifts).ravel()
