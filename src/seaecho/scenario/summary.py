@@ -37,6 +37,10 @@ def shown(value: float | None, form: str = ".1f") -> str:
     return "none" if value is None else format(value, form)
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
 def sea_summary(result: xr.Dataset) -> Summary:
     """The sea as it was read. Of many records, the one that the rest of the summary describes."""
     case = first_case(result)

@@ -10,6 +10,17 @@ from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, level, number
 from seaecho.scenario.verbs._many_times import radar_table
 
+# Each retrieved quantity's key in summaries and tables, its label and its format.
+QUANTITIES = {
+    "hs": ("hs_m", "Hs, m", ".2f"),
+    "tp": ("tp_s", "Peak period, s", ".1f"),
+    "tm01": ("tm01_s", "Mean period, s", ".1f"),
+    "waves_from": ("waves_from_deg", "Waves from, deg", ".0f"),
+    "wind_from": ("wind_from_deg", "Wind from, deg", ".0f"),
+    "current_speed": ("current_speed_ms", "Current, m/s", ".2f"),
+    "current_toward": ("current_toward_deg", "Current toward, deg", ".0f"),
+}
+
 
 def measured_arguments(scenario: Scenario) -> dict[str, Any]:
     if not scenario.measured:

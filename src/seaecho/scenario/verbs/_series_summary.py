@@ -6,17 +6,10 @@ import numpy as np
 import xarray as xr
 
 from seaecho.retrieval.flag_bits import flag_counts
-from seaecho.scenario.summary import Summary, aligned, number, shown
-from seaecho.scenario.verbs._measured import theory_in_words, theory_summary
+from seaecho.scenario.summary import Summary, aligned, counted, number, shown
+from seaecho.scenario.verbs._measured import QUANTITIES, theory_in_words, theory_summary
 
-# Each quantity's key in the summary and the table, its heading and its format.
-_COLUMNS = {
-    "hs": ("hs_m", "Hs, m", ".2f"),
-    "tp": ("tp_s", "Peak period, s", ".1f"),
-    "tm01": ("tm01_s", "Mean period, s", ".1f"),
-    "waves_from": ("waves_from_deg", "Waves from, deg", ".0f"),
-    "wind_from": ("wind_from_deg", "Wind from, deg", ".0f"),
-}
+_COLUMNS = {name: each for name, each in QUANTITIES.items() if not name.startswith("current")}
 _MOST_ROWS = 12
 
 
@@ -59,9 +52,6 @@ def _median(values: xr.DataArray) -> float | None:
 
 
 def series_lines(summary: Summary) -> Iterator[str]:
-    def counted(count: int, thing: str) -> str:
-        return f"{count:,} {thing}{'s' * (count != 1)}"
-
     site = f" of {summary['site']}" if summary["site"] else ""
     yield f"Retrieved at {theory_in_words(summary)}"
     yield f"  {counted(summary['times'], 'time')}, from {counted(summary['files'], 'file')}{site}"
@@ -89,10 +79,8 @@ def series_lines(summary: Summary) -> Iterator[str]:
 
 def series_table(result: xr.Dataset) -> xr.Dataset:
     """One row for each time, and for each of an array's cells."""
-    keys = {name: key for name, (key, *_) in _COLUMNS.items()}
-    keys |= {"current_speed": "current_speed_ms", "current_toward": "current_toward_deg"}
     columns: dict[str, xr.DataArray] = {}
-    for name, key in keys.items():
+    for name, (key, *_) in QUANTITIES.items():
         if name in result:
             low, high = (result[f"{name}_interval"].isel(bound=n, drop=True) for n in (0, 1))
             columns |= {key: result[name], f"{key}_low": low, f"{key}_high": high}

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from seaecho.errors import InputError, warn
-from seaecho.results import decibels
+from seaecho.results import along, decibels
 from seaecho.retrieval.compare import SIDEBAND, compare
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, number, sea_lines, sea_summary, shown
@@ -46,14 +46,13 @@ def _one_period(scenario: Scenario) -> dict[str, Any]:
 
 
 def _summary(result: xr.Dataset) -> Summary:
-    looks = [result.isel(look=n) for n in range(result.sizes["look"])]
     return {
         **theory_summary(result),
         **sea_summary(result),
         "sideband_hz": SIDEBAND,
         "looks": [
             {**look_summary(look), "gain_db": float(look["gain"]), "sidebands": _sidebands(look)}
-            for look in looks
+            for look in along(result, "look")
         ],
         **_by_bearing(result),
     }

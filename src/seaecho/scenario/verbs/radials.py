@@ -13,7 +13,7 @@ import xarray as xr
 from seaecho.results import settings_of
 from seaecho.retrieval.radials.currents import radials
 from seaecho.scenario.schema import Scenario
-from seaecho.scenario.summary import Summary, number
+from seaecho.scenario.summary import Summary, counted, number
 from seaecho.scenario.verb import Verb
 from seaecho.scenario.verbs._many_times import over_periods, radar_table
 
@@ -59,9 +59,6 @@ def _summary(result: xr.Dataset) -> Summary:
 
 
 def _lines(summary: Summary) -> Iterator[str]:
-    def counted(count: int, thing: str) -> str:
-        return f"{count:,} {thing}{'s' * (count != 1)}"
-
     yield (
         f"Radial currents of {summary['site']} at {summary['frequency_mhz']:.4g} MHz, by "
         f"{summary['method']}, from {counted(summary['files'], 'file')}"

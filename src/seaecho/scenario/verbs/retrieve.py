@@ -9,11 +9,13 @@ from pathlib import Path
 import xarray as xr
 
 from seaecho.errors import InputError
+from seaecho.results import along
 from seaecho.retrieval.retrieve import retrieve
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, number
 from seaecho.scenario.verb import Verb
 from seaecho.scenario.verbs._measured import (
+    QUANTITIES,
     look_heading,
     look_summary,
     measured_arguments,
@@ -23,16 +25,6 @@ from seaecho.scenario.verbs._measured import (
 from seaecho.scenario.verbs._series import retrieved_series
 from seaecho.scenario.verbs._series_summary import series_lines, series_summary, series_table
 
-# Each quantity's key in the summary, its label and its format.
-_ROWS = {
-    "hs": ("hs_m", "Hs, m", ".2f"),
-    "tp": ("tp_s", "Peak period, s", ".1f"),
-    "tm01": ("tm01_s", "Mean period, s", ".1f"),
-    "waves_from": ("waves_from_deg", "Waves from, deg", ".0f"),
-    "wind_from": ("wind_from_deg", "Wind from, deg", ".0f"),
-    "current_speed": ("current_speed_ms", "Current, m/s", ".2f"),
-    "current_toward": ("current_toward_deg", "Current toward, deg", ".0f"),
-}
 _NO_SECOND_ORDER = "no second order shows above the noise"
 
 
@@ -53,12 +45,12 @@ def _compute(
 def _summary(result: xr.Dataset) -> Summary:
     if "time" in result.dims:
         return series_summary(result)
-    looks = [result.isel(look=n) for n in range(result.sizes["look"])]
     flags = result.attrs["flags"].split()
     return {
-        **{key: number(result[name]) for name, (key, *_) in _ROWS.items()},
+        **{key: number(result[name]) for name, (key, *_) in QUANTITIES.items()},
         "intervals_90": {
-            key: _known(result[f"{name}_interval"]) or None for name, (key, *_) in _ROWS.items()
+            key: _known(result[f"{name}_interval"]) or None
+            for name, (key, *_) in QUANTITIES.items()
         },
         "wind_from_candidates_deg": _known(result["wind_from_candidates"]),
         "waves_from_candidates_deg": _known(result["waves_from_candidates"]),
@@ -72,7 +64,7 @@ def _summary(result: xr.Dataset) -> Summary:
                 "normal_current_interval_ms": _known(look["normal_current_interval"]),
                 "second_order_snr_db": float(look["second_order_snr"]),
             }
-            for look in looks
+            for look in along(result, "look")
         ],
     }
 
@@ -87,7 +79,7 @@ def _lines(summary: Summary) -> Iterator[str]:
         return
     yield f"Retrieved at {theory_in_words(summary)}"
     rows = [["", "", "90 % interval"]]
-    for name, (key, label, form) in _ROWS.items():
+    for name, (key, label, form) in QUANTITIES.items():
         if summary[key] is not None:
             ends = (format(end, form) for end in summary["intervals_90"][key])
             rows.append([label, format(summary[key], form), " to ".join(ends)])
