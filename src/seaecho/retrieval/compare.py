@@ -16,7 +16,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from seaecho.errors import InputError
-from seaecho.ocean.sea import Sea, SeaLike, as_sea
+from seaecho.ocean.sea import Sea, SeaLike
+from seaecho.ocean.single import one_sea
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.propagation.land import Land
 from seaecho.results import cf_encoded, decibels, described, result_attributes
@@ -33,7 +34,7 @@ from seaecho.retrieval.third_order import lacks_third_order
 from seaecho.retrieval.wide_beam.overlay import wide_overlay
 from seaecho.retrieval.wide_beam.spectra import WideSpectra
 from seaecho.scattering.coupling import Coupling
-from seaecho.scattering.cross_section import cross_section
+from seaecho.scattering.cross_section import cross_section_by
 from seaecho.scattering.lag import gaussian_spread, modulated
 from seaecho.scattering.peaks import SIDES
 from seaecho.scattering.theory import Components, Orders, Theory
@@ -104,11 +105,10 @@ def compare(
         >>> round(se.compare(sea, spectrum, frequency=13e6).gain.item())
         20
     """
-    sea = _one_record(sea, "sea")
-    given = {"transmitter_sea": transmitter_sea, "receiver_sea": receiver_sea}
-    seas = {name: _one_record(value, name) for name, value in given.items() if value is not None}
+    sea = one_sea(sea)
     keywords: dict[str, Any] = {"coupling": coupling, "components": components, "orders": orders}
     keywords |= {"depth": depth, "water": water}
+    keywords |= {"transmitter_sea": transmitter_sea, "receiver_sea": receiver_sea}
     spectra: Any = measured
     if isinstance(measured, xr.Dataset):
         files = RadarFiles(measured, pattern, sector, land, mask, "own", max_current)
@@ -116,7 +116,7 @@ def compare(
         spectra = files.mean_beams(depth) if files.is_array else files.channels()
     else:
         refuse_radar_keywords(pattern=pattern, sector=sector, mask=mask)
-    found, theory = checked_inputs(spectra, frequency, **(keywords | seas))
+    found, theory = checked_inputs(spectra, frequency, **keywords)
     if isinstance(found, WideSpectra):
         gain, echoes, floors, by_bearing = wide_overlay(found, sea, theory)
         looks, gains = list(found.beams), [gain] * len(floors)
@@ -163,19 +163,6 @@ def compare(
     return cf_encoded(result)
 
 
-def _one_record(value: SeaLike, name: str) -> Sea:
-    sea = as_sea(value, name)
-    if sea.cases.size > 1:
-        raise InputError(
-            f"{name} has {sea.cases.size:,} records, {dict(sea.sizes)}; a comparison needs one. "
-            "Choose that of the measurement, by its time or index."
-        )
-    sea = sea.isel(dict.fromkeys(map(str, sea.dims), 0))
-    if not np.isfinite(sea.variance()).all():
-        raise InputError(f"The record of {name} is missing. Choose another.")
-    return sea
-
-
 def _echo(lines: Lines, sea: Sea, theory: Theory) -> tuple[Lines, float, np.ndarray]:
     """The lines as the model places them; the gain; and the model without noise, in the units of
     the lines' density."""
@@ -184,10 +171,7 @@ def _echo(lines: Lines, sea: Sea, theory: Theory) -> tuple[Lines, float, np.ndar
     merged = lines.shape is Shape.MERGED
     spare = math.ceil(2.5 * lines.shift_error / step) * merged  # bins by which it may be moved
     doppler = spectrum.doppler[near[0]] - lines.shift + step * np.arange(-spare, near.size + spare)
-    keywords = theory.settings() | {"coupling": theory.couplings.settings()}
-    echo = cross_section(
-        sea, spectrum.look, frequency=lines.geometry.frequency, doppler=doppler, **keywords
-    )
+    echo = cross_section_by(theory, sea, spectrum.look, lines.geometry.frequency, doppler, None)
     power = echo["bragg_power"].values
     continuum = np.sum([echo[name].values for name in theory.components[1:]], axis=0)
     if not (continuum.sum() if merged else power[lines.stronger]) > 0:
@@ -220,12 +204,9 @@ def _blurred(
     lines: Lines, doppler: np.ndarray, power: np.ndarray, continuum: np.ndarray
 ) -> np.ndarray:
     """The lines of this `power` and the `continuum`, as blurred as the measured lines are."""
-    step, offsets = lines.spectrum.bin_width, doppler - lines.bragg * SIGNS
     if lines.shape is Shape.SPREAD:
-        halves = continuum * (doppler * SIGNS > 0)
-        halves += power[:, None] * np.maximum(1 - np.abs(offsets) / step, 0) / step
-        pairs, margin = zip(halves, lines.spreads, strict=True), float(np.ptp(lines.extent))
-        return np.sum([modulated(half, step, spread, margin=margin) for half, spread in pairs], 0)
+        return lines.spread_echo(doppler, power, continuum, lines.spreads)
+    step, offsets = lines.spectrum.bin_width, doppler - lines.bragg * SIGNS
     width = max(lines.width, 1e-6 * step)
     shares = ndtr((offsets + step / 2) / width) - ndtr((offsets - step / 2) / width)
     blurred = modulated(continuum, step, gaussian_spread(width), margin=5 * width)

@@ -9,18 +9,15 @@ from seaecho.errors import InputError, warn
 from seaecho.retrieval.lines import Lines, find_lines
 from seaecho.retrieval.measured import MeasuredSpectrum, as_spectra, warn_of_other_theory
 from seaecho.retrieval.wide_beam.spectra import Channels, WideSpectra, wide_spectra
-from seaecho.scattering.peaks import single_depth
 from seaecho.scattering.theory import Orders, Theory
 
 # At shore sites these agree best with measurements; the antenna terms make them worse.
 COUPLING, COMPONENTS = "perturbation", ("first_order", "patch")
 
 
-def checked_theory(*, orders: Orders | None, depth: float, **keywords: Any) -> Theory:
+def checked_theory(*, orders: Orders | None, **keywords: Any) -> Theory:
     """The theory of these keywords of `Theory.of`."""
-    theory = Theory.of(
-        orders="all" if orders is None else orders, depth=single_depth(depth), **keywords
-    )
+    theory = Theory.of(orders="all" if orders is None else orders, **keywords).for_one_sea()
     if lacking := [name for name in COMPONENTS if name not in theory.components]:
         raise InputError(
             f"components lacks {' and '.join(lacking)}. A measurement has an unknown gain, so "

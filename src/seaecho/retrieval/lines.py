@@ -13,7 +13,7 @@ from seaecho.retrieval.line_shape import ONE_BIN, Shape, outline_of
 from seaecho.retrieval.measured import MeasuredSpectrum
 from seaecho.retrieval.periodogram import BinScatter, estimate_bin_scatter
 from seaecho.scattering.geometry import Geometry
-from seaecho.scattering.lag import Modulation, measured_spread
+from seaecho.scattering.lag import Modulation, measured_spread, modulated
 
 _DYNAMIC_RANGE = 1e-5  # per hertz, of the stronger line's power; whatever is weaker counts as noise
 _SWELL = 0.07  # Hz
@@ -75,6 +75,16 @@ class Lines:
             measured_spread(self.offsets[side, self.cores[side]], excess[self.cores[side]])
             for side in sides
         ]
+
+    def spread_echo(
+        self, doppler: np.ndarray, power: np.ndarray, continuum: np.ndarray, blurs: list[Modulation]
+    ) -> np.ndarray:
+        """Two lines of this `power` and a `continuum`, with each side under its own blur."""
+        step, margin = self.spectrum.bin_width, float(np.ptp(self.extent))
+        shares = np.maximum(1 - np.abs(doppler - self.bragg * SIGNS) / step, 0)
+        halves = continuum * (doppler * SIGNS > 0) + power[:, None] * shares / step
+        sides = zip(halves, blurs, strict=True)
+        return np.sum([modulated(half, step, blur, margin=margin) for half, blur in sides], axis=0)
 
     @property
     def own_width(self) -> float:

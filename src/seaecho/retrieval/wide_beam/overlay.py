@@ -10,11 +10,9 @@ from seaecho.errors import InputError
 from seaecho.geometry.look import Look
 from seaecho.ocean.sea import Sea
 from seaecho.results import decibels, described
-from seaecho.retrieval.line_search import SIGNS
 from seaecho.retrieval.wide_beam.floor import Floor
 from seaecho.retrieval.wide_beam.spectra import WideSpectra
-from seaecho.scattering.cross_section import cross_section
-from seaecho.scattering.lag import modulated
+from seaecho.scattering.cross_section import cross_section_by
 from seaecho.scattering.theory import Theory
 
 _LOOK_WIDTH = 15.0  # degrees
@@ -34,24 +32,15 @@ def wide_overlay(spectra: WideSpectra, sea: Sea, theory: Theory) -> Overlay:
     lines, sectors = spectra.beams[0], spectra.sectors(_LOOK_WIDTH)
     bearings, step = np.array(list(map(spectra.middle, sectors))), lines.spectrum.bin_width
     doppler = lines.spectrum.doppler - lines.shift
-    keywords = theory.settings() | {"coupling": theory.couplings.settings()}
     look = Look(normal=xr.DataArray(bearings, dims="bearing"))
-    echo = cross_section(sea, look, frequency=lines.geometry.frequency, doppler=doppler, **keywords)
+    echo = cross_section_by(theory, sea, look, lines.geometry.frequency, doppler, None)
     echo = echo.transpose("bearing", ...)
     power = echo["bragg_power"].values
     continuum = np.sum([echo[name].values for name in theory.components[1:]], axis=0)
-    halves = continuum[:, None] * (doppler * SIGNS > 0)
-    halves += power[..., None] * np.maximum(1 - np.abs(lines.offsets) / step, 0) / step
-    margin = float(np.ptp(lines.extent))
-    looks = np.array(
-        [
-            sum(
-                modulated(half, step, spread, margin=margin)
-                for half, spread in zip(pair, spectra.spreads(sector), strict=True)
-            )
-            for pair, sector in zip(halves, sectors, strict=True)
-        ]
-    )
+    looks = [
+        lines.spread_echo(doppler, power[n], continuum[n], spectra.spreads(sector))
+        for n, sector in enumerate(sectors)
+    ]
     due = power @ lines.cores.any(axis=1)
     if not (due.all() and power[:, lines.stronger].any()):
         raise InputError(
