@@ -3,6 +3,7 @@
 The likelihood, the search and the estimates know a model only by this. `NarrowBeam` is one.
 """
 
+import math
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -47,6 +48,9 @@ class ForwardModel(Protocol):
 
     def first_guess(self, grid: np.ndarray) -> np.ndarray:
         """The nuisance parameters, with the gain that gives this sea the power of the lines."""
+        seen = self.lines.cores.any(axis=1)
+        gain = self.lines.power.sum() / (self.line_weights @ grid)[seen].sum()
+        return np.append(math.log(gain), self.nuisance_mean[1:])
 
     def with_loud_sidelobes(self, nuisance: np.ndarray) -> np.ndarray:
         """Another start for them, in which leakage explains what a swell might."""

@@ -142,11 +142,8 @@ def _line_spacing(lines: Lines) -> str:
     if lines.density[peaks[1]] < 30 * np.median(lines.density[near]):
         return ""
     apart, due = float(np.ptp(lines.spectrum.doppler[peaks])), 2 * lines.bragg
-    # In a wide beam the two lines peak on different bearings, which have different currents.
-    hump = np.ptp(lines.extent) if lines.spectrum.sector else 0
-    if abs(apart - due) < max(
-        _SPACING_ERROR * due, 2 * lines.spectrum.bin_width, 3 * lines.width * sharp, hump
-    ):
+    allowed = max(_SPACING_ERROR * due, 2 * lines.spectrum.bin_width, 3 * lines.width * sharp)
+    if abs(apart - due) < allowed:
         return ""
     fitting = lines.geometry.frequency / 1e6 * (apart / due) ** 2
     return (

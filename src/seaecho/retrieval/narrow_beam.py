@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import expit, ndtr
 
 from seaecho.retrieval.bands import bands_of
-from seaecho.retrieval.forward import SHIFT, Echo
+from seaecho.retrieval.forward import SHIFT, Echo, ForwardModel
 from seaecho.retrieval.line_search import SIGNS
 from seaecho.retrieval.line_shape import Shape
 from seaecho.retrieval.lines import Lines
@@ -43,7 +43,7 @@ class _Anchor(NamedTuple):
     by_blur: np.ndarray  # (2, bands): the derivatives of ln continuum by those
 
 
-class NarrowBeam:
+class NarrowBeam(ForwardModel):
     """One look, among `others` at the same patch.
 
     Its nuisance parameters are ln gain; ln noise; the shift and ln width beyond those of the lines,
@@ -83,12 +83,6 @@ class NarrowBeam:
         plain = copy.copy(self)
         plain._operator = self._operator.to_second_order()
         return plain
-
-    def first_guess(self, grid: np.ndarray) -> np.ndarray:
-        """The nuisance parameters, with the gain that gives this sea the power of the lines."""
-        seen = self.lines.cores.any(axis=1)
-        gain = self.lines.power.sum() / (self.line_weights @ grid)[seen].sum()
-        return np.append(math.log(gain), self.nuisance_mean[1:])
 
     def with_loud_sidelobes(self, nuisance: np.ndarray) -> np.ndarray:
         """The nuisance parameters, with each sector nearly as loud as the measurement allows."""

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from seaecho.retrieval.bands import Bands, bands_of
-from seaecho.retrieval.forward import GAIN, NOISE, SHIFT, Echo
+from seaecho.retrieval.forward import GAIN, NOISE, SHIFT, Echo, ForwardModel
 from seaecho.retrieval.local_echo import SHORT_WAVES, LocalEcho
 from seaecho.retrieval.sea_model import SeaModel
 from seaecho.retrieval.wide_beam.floor import Floor
@@ -31,7 +31,7 @@ _LEAK, _LEAK_STD = math.log(3e-4), 2.0
 _BEAM_ERROR = 0.03  # of ln power, from the pattern and from the width of a look
 
 
-class WideBeam:
+class WideBeam(ForwardModel):
     """The beams of one antenna.
 
     Its nuisance parameters are ln gain; ln noise; a shift, which is not used; the logarithms of
@@ -76,11 +76,6 @@ class WideBeam:
         plain = copy.copy(self)
         plain._operators = [operator.to_second_order() for operator in self._operators]
         return plain
-
-    def first_guess(self, grid: np.ndarray) -> np.ndarray:
-        seen = self.lines.cores.any(axis=1)
-        gain = self.lines.power.sum() / (self.line_weights @ grid)[seen].sum()
-        return np.append(math.log(gain), self.nuisance_mean[1:])
 
     def with_loud_sidelobes(self, nuisance: np.ndarray) -> np.ndarray:
         return nuisance  # there are no other bearings
