@@ -33,6 +33,7 @@ HALF_ANGLE = Bounds(
 PATCH_WIDTH = Bounds(
     at_least=10, at_most=1e7, unit="m", remedy="Give it in metres, or leave it out for ideal lines."
 )
+DOPPLER = Bounds(at_least=-1000.0, at_most=1000.0, unit="Hz")
 
 SPREADING = Bounds(
     at_least=0,
@@ -79,6 +80,7 @@ SITE_SPEED = Bounds(at_least=0, at_most=50, unit="m/s", remedy="Give its course 
 SWAY = Bounds(at_least=0, at_most=50, unit="m", remedy="It is half the swing from end to end.")
 SWAY_PERIOD = Bounds(at_least=1, at_most=600, unit="s", remedy="It is not a frequency.")
 TARGET_CROSS_SECTION = Bounds(above=0, unit="m²")
+TARGET_DBSM = Bounds(at_least=-100, at_most=150)
 TARGET_SPEED = Bounds(at_least=0, at_most=1e4, unit="m/s")
 
 PERMITTIVITY = Bounds(

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from seaecho import bounds, checks
 from seaecho.errors import InputError, warn
 from seaecho.geometry.look import Look
-from seaecho.scattering.bins import MAX_DOPPLER, bin_width
+from seaecho.scattering.bins import bin_width
 
 MIN_BINS, MAX_BINS = 32, 2**18
 MAX_LOOKS = 12
@@ -169,9 +169,7 @@ def _on_even_bins(doppler: Any, power: Any, label: str) -> tuple[np.ndarray, np.
             f"{label} has {np.size(doppler):,} bins; it must have from {MIN_BINS} to "
             f"{MAX_BINS:,}. Give one whole spectrum, and average neighbouring bins if need be."
         )
-    doppler = checks.numbers(
-        doppler, "doppler", at_least=-MAX_DOPPLER, at_most=MAX_DOPPLER, unit="Hz"
-    )
+    doppler = checks.numbers(doppler, "doppler", **bounds.DOPPLER)
     power = np.ma.asarray(power)
     if doppler.ndim != 1 or power.shape != doppler.shape or power.dtype.kind not in "iuf":
         raise InputError(

@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from seaecho import checks
+from seaecho import bounds, checks
 from seaecho.errors import InputError
-
-MAX_DOPPLER = 1000.0  # Hz
 
 
 def doppler_bins(doppler: Any) -> np.ndarray:
@@ -17,9 +15,7 @@ def doppler_bins(doppler: Any) -> np.ndarray:
         raise InputError(
             f"doppler has {np.size(doppler):,} bins; the limit is {checks.MAX_BINS:,}. Use fewer."
         )
-    centres = checks.numbers(
-        doppler, "doppler", at_least=-MAX_DOPPLER, at_most=MAX_DOPPLER, unit="Hz", remedy=remedy
-    )
+    centres = checks.numbers(doppler, "doppler", **(bounds.DOPPLER | {"remedy": remedy}))
     if centres.ndim != 1 or centres.size < 2:
         raise InputError(f"doppler must list at least two bin centres in hertz. {remedy}")
     steps = np.diff(centres)

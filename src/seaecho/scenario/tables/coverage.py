@@ -26,10 +26,7 @@ class Coverage(Section):
         "Bearing it moves toward; straight inwards along each normal if left out"
     )
     target_cross_section_dbsm: Number = key(
-        "The target whose covered area is wanted, in dB above 1 m2",
-        30.0,
-        at_least=-100,
-        at_most=150,
+        "The target whose covered area is wanted, in dB above 1 m2", 30.0, **bounds.TARGET_DBSM
     )
     target_reach_hz: Number = key(
         "The clutter under a target is the mean within this of it; 0 for its own bin",

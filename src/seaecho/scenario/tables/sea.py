@@ -15,7 +15,6 @@ from seaecho.ocean import models
 from seaecho.ocean.current import Current
 from seaecho.ocean.sea import Sea
 from seaecho.propagation.ground import Ground
-from seaecho.scattering.bins import MAX_DOPPLER
 from seaecho.scattering.coupling import COUPLINGS
 from seaecho.scattering.cross_section import DEFAULT_BINS, default_doppler
 from seaecho.scattering.theory import COMPONENTS, checked_orders
@@ -208,14 +207,10 @@ class Doppler(Section):
 
     bins: Count = key("Number of bins", DEFAULT_BINS, at_least=2, at_most=checks.MAX_BINS)
     max_hz: Number | None = key(
-        "Centre of the last bin; 2.5 monostatic Bragg frequencies if left out",
-        at_least=-MAX_DOPPLER,
-        at_most=MAX_DOPPLER,
+        "Centre of the last bin; 2.5 monostatic Bragg frequencies if left out", **bounds.DOPPLER
     )
     min_hz: Number | None = key(
-        "Centre of the first bin; minus max_hz if left out",
-        at_least=-MAX_DOPPLER,
-        at_most=MAX_DOPPLER,
+        "Centre of the first bin; minus max_hz if left out", **bounds.DOPPLER
     )
 
     def check(self) -> None:

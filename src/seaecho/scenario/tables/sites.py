@@ -249,9 +249,7 @@ class TargetSection(Place):
 
     name: str = key("Labels the results", "", cost=Cost.STORE, max_length=200)
     cross_section_m2: Number | None = key("Cross section", **bounds.TARGET_CROSS_SECTION)
-    cross_section_dbsm: Number | None = key(
-        "The same, in dB above 1 m2", at_least=-100, at_most=150
-    )
+    cross_section_dbsm: Number | None = key("The same, in dB above 1 m2", **bounds.TARGET_DBSM)
     speed_ms: Number = key("Speed", 0.0, **bounds.TARGET_SPEED)
     toward_deg: Number | None = key("Bearing it moves toward")
 
