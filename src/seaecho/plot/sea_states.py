@@ -31,10 +31,8 @@ def draw_sea_states(result: xr.Dataset) -> Figure:
         _maps(parts[0], result)
     if len(heights) > mapped:
         _series(parts[-1], result, cells)
-    name, megahertz = (
-        result.attrs.get("site") or "Sea state",
-        settings_of(result)["frequency"] / 1e6,
-    )
+    name = result.attrs.get("site") or "Sea state"
+    megahertz = settings_of(result)["frequency"] / 1e6
     flags = ", ".join(flag_counts(result["quality_flags"]))
     title = f"{name}, {megahertz:.4g} MHz" + f". Flags: {flags}" * bool(flags)
     figure.suptitle(literal(title), size=10.5, wrap=True)

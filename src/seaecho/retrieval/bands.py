@@ -107,10 +107,8 @@ def _skirts(lines: Lines) -> np.ndarray:
     side, from a tapered window or a current that varies over the patch.
     """
     step, distance = lines.spectrum.bin_width, _from_middle(lines)
-    x, deviations = (
-        np.maximum(distance, 1),
-        np.ptp(lines.extent) / 2 / math.hypot(lines.width, step / 2),
-    )
+    x = np.maximum(distance, 1)
+    deviations = np.ptp(lines.extent) / 2 / math.hypot(lines.width, step / 2)
     gaussian = np.exp((1 - x**2) * deviations**2 / 2)
     shapes = [gaussian, x**-2, x**-6 * (lines.offsets < 0), x**-6 * (lines.offsets > 0)]
     outside = np.stack(shapes, axis=1) * (distance > 1)[:, None]

@@ -108,9 +108,8 @@ def band_errors(
     deviation = np.sqrt(np.diag(covariance))
     # Ships add power, and a filter's notch goes below the noise. Any other lack is the sea's.
     notch = np.log(look.lines.noise / bands.measured)
-    outlier = (
-        np.maximum(misfit, np.minimum(-misfit, notch)) > OUTLIER * deviation
-    ) & ~bands.is_line
+    excess = np.maximum(misfit, np.minimum(-misfit, notch))
+    outlier = (excess > OUTLIER * deviation) & ~bands.is_line
     aside = np.diag(100 * deviation**2 * outlier)
     # No ship takes power out of a line, and a fit that may miss one has lost its yardstick.
     ordinary = np.where(bands.is_line, np.inf, _ORDINARY * deviation)
@@ -123,10 +122,8 @@ def band_errors(
 def _likeness(centres: bytes, beams: bytes) -> list[np.ndarray]:
     """How alike the errors of any two bands are: in the echo, the leakage and the floor."""
     centre, beam = np.frombuffer(centres), np.frombuffer(beams, int)
-    apart, shared = (
-        np.abs(centre[:, None] - centre),
-        np.where(beam[:, None] == beam, 1, _BETWEEN_BEAMS),
-    )
+    apart = np.abs(centre[:, None] - centre)
+    shared = np.where(beam[:, None] == beam, 1, _BETWEEN_BEAMS)
     return [
         np.exp(-apart / reach) * shared for reach in (_ALONG_ECHO, _ALONG_LEAKAGE, _ALONG_FLOOR)
     ]

@@ -158,9 +158,8 @@ def _clipped(lines: Lines) -> str:
     floor = power.min()
     at_floor = np.mean(power == floor)
     # A simulation with even noise also rests on a floor, but comes down to it gently.
-    if not floor or at_floor < max(
-        _CLIPPED, 10 * np.mean((power > floor) & (power < 1.02 * floor))
-    ):
+    just_above = np.mean((power > floor) & (power < 1.02 * floor))
+    if not floor or at_floor < max(_CLIPPED, 10 * just_above):
         return ""
     return (
         f"{lines.spectrum.label} has {at_floor:.0%} of its bins at its lowest level, as if it were "

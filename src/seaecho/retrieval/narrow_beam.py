@@ -30,9 +30,8 @@ _LEAK, _LEAK_STD, _MOST_LEAK = math.log(3e-4), 3.0, 0.3  # a skirt's share of it
 # The priors of the mean gain of a sector over the main beam's, and of one sector about that mean.
 _SIDELOBES, _SIDELOBES_STD, _SECTOR_STD = math.log(1e-3), 2.0, 1.2
 _LOUDEST_SECTOR = 0.05
-_TOLERATED = (
-    0.3  # of the model's error; an anchor's echo is off by about the square of the distance
-)
+# Of the model's error; an anchor's echo is off by about the square of the distance.
+_TOLERATED = 0.3
 
 
 class _Anchor(NamedTuple):
@@ -94,9 +93,8 @@ class NarrowBeam(ForwardModel):
 
     def shift_and_width(self, nuisance: np.ndarray) -> tuple[float, float]:
         """The shift beyond that of the lines, and the width of a Gaussian blur, in hertz."""
-        return nuisance[SHIFT] * self._shift_unit, self._width * np.exp(
-            nuisance[WIDTH] * self._width_unit
-        )
+        width = self._width * np.exp(nuisance[WIDTH] * self._width_unit)
+        return nuisance[SHIFT] * self._shift_unit, width
 
     def echo(
         self, grid: np.ndarray, nuisance: np.ndarray, near: Echo | None = None, error: float = 0.0

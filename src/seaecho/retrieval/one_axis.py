@@ -15,9 +15,8 @@ from seaecho.retrieval.fit import Fit, Sector
 from seaecho.retrieval.sea_model import LEVEL, WAVES_FROM
 
 _STEP = math.radians(30)
-_ANGLES = _STEP * (
-    np.arange(4) + 0.5
-)  # from the axis; the data can tell the far half from this one
+# From the axis; the data can tell the far half from this one.
+_ANGLES = _STEP * (np.arange(4) + 0.5)
 _LEAST_SHARE = 0.25  # of the sea's variance; a lower swell barely changes Hs
 _SPREADING = 0.2  # of a swell's variance that lies along an axis across its path
 
@@ -29,10 +28,8 @@ def along_the_ridge(fits: list[Fit]) -> list[Fit]:
     if variances[1:].max(initial=0) < _LEAST_SHARE * variances.sum():
         return fits
     swell = 1 + int(variances[1:].argmax())
-    direction, axis = (
-        best.guess.systems[swell, WAVES_FROM],
-        best.posterior.looks[0].lines.spectrum.normal,
-    )
+    direction = best.guess.systems[swell, WAVES_FROM]
+    axis = best.posterior.looks[0].lines.spectrum.normal
     axis = math.radians(axis) + math.pi * (math.cos(direction - math.radians(axis)) < 0)
     side = math.copysign(1, math.sin(direction - axis))
 
@@ -54,9 +51,8 @@ def along_the_ridge(fits: list[Fit]) -> list[Fit]:
 def _variances(fit: Fit) -> np.ndarray:
     """In proportion to the variance of each system."""
     frequency = fit.posterior.sea_model.frequency
-    return fit.grids.reshape(len(fit.grids), frequency.size, -1).sum(axis=2) @ np.gradient(
-        frequency
-    )
+    spectra = fit.grids.reshape(len(fit.grids), frequency.size, -1).sum(axis=2)
+    return spectra @ np.gradient(frequency)
 
 
 def _heard(angle: float) -> float:

@@ -29,9 +29,8 @@ class BinScatter(NamedTuple):
 
     def variance(self, weights: np.ndarray) -> float:
         """The variance of a weighted sum of neighbouring bins, each of mean one."""
-        return float(np.convolve(weights, self.correlation ** (_LAGS**2))[12:-12] @ weights) / (
-            self.averages
-        )
+        shared = np.convolve(weights, self.correlation ** (_LAGS**2))[12:-12]
+        return float(shared @ weights) / self.averages
 
     def upper_quantile(self, probability: float, bins: int = 1) -> float:
         """The multiple of its expectation that the mean of some bins exceeds this often."""

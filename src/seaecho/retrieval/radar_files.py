@@ -148,22 +148,17 @@ class RadarFiles:
 
         Each cell is first moved to the median current, so that shear does not spread the lines.
         """
-        samples = (
-            self.measured.expand_dims("range")
-            if "range" not in self.measured.dims
-            else self.measured
-        )
+        samples = self.measured
+        if "range" not in samples.dims:
+            samples = samples.expand_dims("range")
         beams = form_beams(samples.sel(range=currents["range"].values), bearings)
         doppler, spectra = beams["doppler"].values, []
         bins_per_speed = 2 * beams.attrs["frequency"] / SPEED_OF_LIGHT / (doppler[1] - doppler[0])
         middle = float(currents["range"].mean()) / 1e3
         for n, bearing in enumerate(bearings):
             speeds = currents["normal_current"].isel(time=0).sel(bearing=bearing)
-            apart = (
-                (speeds - speeds.median()).fillna(0).values
-                if speeds.count()
-                else 0 * speeds.fillna(0).values
-            )
+            median = speeds.median() if speeds.count() else 0
+            apart = (speeds - median).fillna(0).values
             cells = zip(beams["power"].values[:, n], np.round(apart * bins_per_speed), strict=True)
             power = np.array([np.roll(cell, int(bins)) for cell, bins in cells])
             level = np.exp(np.log(power + 1e-300).mean(axis=1, keepdims=True))

@@ -232,11 +232,9 @@ def _all_orders(
     terms = lag_terms(
         view.lags, np.array(power), view.on_circle(patch, cells), view.on_circle(phase, near)
     )
-    kept, g, of_line = (
-        float(terms.kept),
-        terms.steady + terms.wandering,
-        terms.steady * terms.amplitude,
-    )
+    kept = float(terms.kept)
+    g = terms.steady + terms.wandering
+    of_line = terms.steady * terms.amplitude
     cross = g * (terms.amplitude + terms.d)
     whole, continuum, cross, cross_continuum, g = view.spectra(
         terms.continuum + kept, terms.continuum, 2 * cross, 2 * (cross - of_line), g

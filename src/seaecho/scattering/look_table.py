@@ -217,10 +217,8 @@ class LookTable:
         lines = np.empty((3, keys.size, 2))
 
         def fill(number: int) -> None:
-            geometry, chosen = (
-                theory.geometry(self._frequency, _HALF_ANGLES[number]),
-                node == number,
-            )
+            geometry = theory.geometry(self._frequency, _HALF_ANGLES[number])
+            chosen = node == number
             edges = cell_ends(knots_of(geometry), 0.99 * reach)
             seas = compass.seen_along(compass.normals[turn[chosen]], mirror[chosen])
             rows = slice(chosen.argmax(), chosen.argmax() + chosen.sum())

@@ -217,10 +217,8 @@ class Platforms:
         sways: dict[tuple[str, float], Any] = {}
         buoys: dict[str, Any] = {}
         for at, bearing in zip(("transmitter", "receiver"), bearings, strict=True):
-            motion, ray = (
-                getattr(self, at),
-                radio_wavenumber(frequency) * heading(np.ravel(bearing)),
-            )
+            motion = getattr(self, at)
+            ray = radio_wavenumber(frequency) * heading(np.ravel(bearing))
             for hertz, amplitude in sways_of(motion):
                 key = "both" if self.together else at, hertz
                 sways[key] = sways.get(key, 0) + dot(ray, amplitude)

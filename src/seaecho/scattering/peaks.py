@@ -95,9 +95,8 @@ def singular_peaks(
     frequency = frequency_parameter(frequency)
     shift = current_shift(look, frequency, current)
     cases, doppler = peak_table(look, frequency, depth_parameter(depth), shift)
-    return xr.Dataset({"peak_doppler": doppler}, {**cases.coords, **PEAK_COORDINATES})[
-        "peak_doppler"
-    ]
+    peaks = xr.Dataset({"peak_doppler": doppler}, {**cases.coords, **PEAK_COORDINATES})
+    return peaks["peak_doppler"]
 
 
 def peak_table(look: Look, frequency: Any, depth: Any, shift: Any) -> tuple[Cases, xr.Variable]:

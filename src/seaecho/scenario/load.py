@@ -168,10 +168,9 @@ def _explained(fault: Any) -> tuple[str, str]:
         message = str(fault["ctx"]["error"])
         if message.partition(" is ")[0] in section.model_fields:  # a table's error about one key
             return name, f"{name}.{message}".lstrip(".")
-        joined = f"{name} {message.removeprefix('it ')}" + about * ("it must be" in message)
-        return name, joined if message.startswith(
-            ("it ", "needs ")
-        ) else f"{name}: {message}".removeprefix(": ")
+        if message.startswith(("it ", "needs ")):
+            return name, f"{name} {message.removeprefix('it ')}" + about * ("it must be" in message)
+        return name, f"{name}: {message}".removeprefix(": ")
     if kind in _KINDS:
         return name, f"{name} is {value!r:.60}; it must be {_KINDS[kind]}.{about}"
     return name, f"{name} is {value!r:.60}: {fault['msg']}.{about}"

@@ -87,10 +87,8 @@ class Scenario(Section):
     def _sites(self) -> tuple[list[Site], list[Site], bool]:
         """The transmitters, the receivers, and whether each receiver hears every transmitter."""
         self.require("transmitter", "receiver")
-        family, bistatic = (
-            EQUIPMENT.get(self.radar.equipment or "", Equipment()),
-            self.radar.bistatic,
-        )
+        family = EQUIPMENT.get(self.radar.equipment or "", Equipment())
+        bistatic = self.radar.bistatic
         if self.transmitter:
             sender = self.transmitter.build(family.transmit_antenna)
             heard = [site.build(family.receive_antenna, beside=sender) for site in self.receiver]

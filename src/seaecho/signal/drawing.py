@@ -43,10 +43,8 @@ class _WholeSea:
 
     def __init__(self, sea: Sea, depth: float) -> None:
         row, column = np.indices(self._SHAPE) + 0.5
-        wavenumber, toward = (
-            _WAVENUMBERS[0] * np.exp(self._STEP * row),
-            np.degrees(self._TURN * column),
-        )
+        wavenumber = _WAVENUMBERS[0] * np.exp(self._STEP * row)
+        toward = np.degrees(self._TURN * column)
         variance = sum(
             sea.wavenumber_spectrum(wavenumber, toward + turn, depth=depth) * wavenumber**2
             for turn in (0, 180)

@@ -171,9 +171,8 @@ def _places(sizes: Mapping[str, int]) -> Iterator[dict[str, int]]:
     cases = math.prod(sizes.values())
     others = np.random.default_rng(0).choice(cases, min(cases, _TRIES), replace=False)
     for number in dict.fromkeys([0, *others]):
-        yield dict(
-            zip(sizes, map(int, np.unravel_index(number, tuple(sizes.values()))), strict=True)
-        )
+        place = np.unravel_index(number, tuple(sizes.values()))
+        yield dict(zip(sizes, map(int, place), strict=True))
 
 
 def _usual_verb(scenario: Scenario) -> str:
