@@ -78,21 +78,27 @@ def swayed_spectra(
             parts[first_order] = parts.get(first_order, 0) + weak
         return rows, parts
 
-    names = ("total",) if total else table.components
-    spectra = {name: np.zeros((size, edges.size - 1)) for name in names}
-    for rows, parts in in_parallel(smeared, range(0, starts.size, at_once)):
-        for name, part in parts.items():
-            spectra[name][rows] += rebinned(part * step, cells, edges) / np.diff(edges)
-    if pooled:
+    def smooth() -> dict[str, np.ndarray]:
+        names = ("total",) if total else table.components
+        spectra = {name: np.zeros((size, edges.size - 1)) for name in names}
+        for rows, parts in in_parallel(smeared, range(0, starts.size, at_once)):
+            for name, part in parts.items():
+                spectra[name][rows] += rebinned(part * step, cells, edges) / np.diff(edges)
+        if not pooled:
+            return spectra
         shares = weight / np.bincount(pools, weight[:, 0])[pools, None]
-        spectra = {name: shares * each[pools] for name, each in spectra.items()}
-    if "first_order" in table.components:
+        return {name: shares * each[pools] for name, each in spectra.items()}
+
+    def sharp() -> np.ndarray:
         each = Looks(*(np.repeat(values, lines.shifts.size, axis=0) for values in chosen))
         moved = np.add.outer(chosen.shift, lines.shifts).ravel()
         shared = (chosen.weight[:, None] * lines.shares(phase, step)).ravel()
-        each = each._replace(shift=moved, weight=shared)
-        spectra[first_order] += table.cores(edges, **each._asdict(), size=size)
-    return spectra
+        return table.cores(edges, **each._replace(shift=moved, weight=shared)._asdict(), size=size)
+
+    if "first_order" not in table.components:
+        return smooth()
+    spectra, cores = in_parallel(lambda part: part(), [smooth, sharp])
+    return spectra | {first_order: spectra[first_order] + cores}
 
 
 def _thinned(some: Looks, bragg: np.ndarray, step: float) -> Looks:
