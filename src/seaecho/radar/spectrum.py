@@ -121,7 +121,14 @@ def spectrum(
         >>> heard.first_order_snr.item() > heard.second_order_snr.item() + 20
         True
     """
-    theory = Theory.of(coupling, components, orders, depth, transmitter_sea, receiver_sea)
+    theory = Theory.of(
+        coupling=coupling,
+        components=components,
+        orders=orders,
+        depth=depth,
+        transmitter_sea=transmitter_sea,
+        receiver_sea=receiver_sea,
+    )
     links = receiver_links(sea, radar, theory, propagation)
     return spectrum_along(links, patch, noise, doppler, current, targets)
 

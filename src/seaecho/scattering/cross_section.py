@@ -114,7 +114,15 @@ def cross_section(
         >>> np.round(10 * np.log10(echo.bragg_power.values), 1).tolist()
         [-32.0, -22.5]
     """
-    theory = Theory.of(coupling, components, orders, depth, transmitter_sea, receiver_sea, water)
+    theory = Theory.of(
+        coupling=coupling,
+        components=components,
+        orders=orders,
+        depth=depth,
+        water=water,
+        transmitter_sea=transmitter_sea,
+        receiver_sea=receiver_sea,
+    )
     checks.instance(one_platform, "one_platform", bool | np.bool_ | None, "True or False")
     platforms = Platforms(
         as_motion(transmitter_motion, "transmitter_motion"),

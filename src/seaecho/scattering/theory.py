@@ -42,13 +42,14 @@ class Theory:
     @classmethod
     def of(
         cls,
+        *,
         coupling: str | Coupling = "gill1999",
         components: Components = None,
         orders: Orders = 2,
         depth: ArrayLike = math.inf,
+        water: Ground = SEA_WATER,
         transmitter_sea: SeaLike | None = None,
         receiver_sea: SeaLike | None = None,
-        water: Ground = SEA_WATER,
     ) -> Self:
         """The arguments are those of `cross_section`."""
         seas = list(zip(ANTENNAS, (transmitter_sea, receiver_sea), strict=True))

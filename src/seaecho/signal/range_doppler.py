@@ -143,8 +143,14 @@ def range_doppler(
         >>> bool(near > 8 * far)
         True
     """
-    theory = Theory.of(coupling, components, orders, depth, transmitter_sea, receiver_sea)
-    theory = theory.for_one_sea()
+    theory = Theory.of(
+        coupling=coupling,
+        components=components,
+        orders=orders,
+        depth=depth,
+        transmitter_sea=transmitter_sea,
+        receiver_sea=receiver_sea,
+    ).for_one_sea()
     links = receiver_links(one_sea(sea), radar, theory, propagation)
     checks.instance(noise, "noise", Noise, "a Noise(figure_db=) or Noise(environment=)")
     if patch is not None and checked_position(patch, "patch").shape:

@@ -153,8 +153,14 @@ def timeseries(
         0.4
     """
     method, current = checks.choice(method, "method", METHODS), one_current(current)
-    theory = Theory.of(coupling, components, orders, depth, transmitter_sea, receiver_sea)
-    theory = theory.for_one_sea()
+    theory = Theory.of(
+        coupling=coupling,
+        components=components,
+        orders=orders,
+        depth=depth,
+        transmitter_sea=transmitter_sea,
+        receiver_sea=receiver_sea,
+    ).for_one_sea()
     if method == "surface" and theory.all_orders:
         raise InputError(
             'The method "surface" sums the fields to second order only, so it cannot give orders '

@@ -101,7 +101,14 @@ def coverage(
         >>> maps.currents.sel(x=0, y=[40e3, 100e3]).values.tolist()
         [[1.0, 0.0]]
     """
-    theory = Theory.of(coupling, components, orders, depth, transmitter_sea, receiver_sea)
+    theory = Theory.of(
+        coupling=coupling,
+        components=components,
+        orders=orders,
+        depth=depth,
+        transmitter_sea=transmitter_sea,
+        receiver_sea=receiver_sea,
+    )
     survey = Survey(
         sea,
         radar,

@@ -111,7 +111,14 @@ def radar_range(
         >>> 50e3 < reach.currents_range.item() < 80e3
         True
     """
-    theory = Theory.of(coupling, components, orders, depth, transmitter_sea, receiver_sea)
+    theory = Theory.of(
+        coupling=coupling,
+        components=components,
+        orders=orders,
+        depth=depth,
+        transmitter_sea=transmitter_sea,
+        receiver_sea=receiver_sea,
+    )
     seas = as_sea(sea)
     if bearing is not None:
         bearing = compass(checks.number(bearing, "bearing", unit="degrees"))
