@@ -1,6 +1,6 @@
 """Accuracy of waves from a compact radar: on simulated hours, and at Bodega Bay against its buoy.
 
-`--quick` simulates 4 hours in place of 40. Seeds below 300 were used in development. Bodega Bay's
+`--quick` simulates 4 hours in place of 60. Seeds below 400 were used in development. Bodega Bay's
 files are not ours to ship; without them the pattern is a distorted ideal one, and there is no buoy.
 """
 
@@ -17,7 +17,7 @@ import seaecho as se
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.retrieval.compact import REAL_PATTERN, errors, trial
 
-SEEDS = range(300, 304 if "--quick" in sys.argv else 340)
+SEEDS = range(400, 404 if "--quick" in sys.argv else 460)
 RANGES_KM = [(8, 24), (5, 11), (27, 37), (37, 51)]
 
 
