@@ -83,6 +83,10 @@ class Fit:
     residuals: list[tuple[np.ndarray, np.ndarray]]  # of each look, with their slopes
     cost: float  # the negative log posterior
 
+    @property
+    def anchors(self) -> list[int]:
+        return [id(echo.anchor) for echo in self.echoes]
+
     @cached_property
     def jacobians(self) -> list[np.ndarray]:
         """Of each look's residuals, as (all the values, bands), in single precision."""
@@ -211,9 +215,7 @@ class Posterior:
             damping *= 0.25 if kept > 0.6 else 1 if kept > 0.25 else 3 if kept > 0 else 8
             if kept > 0:
                 fit = trial
-            elif any(
-                a.anchor is not b.anchor for a, b in zip(fit.echoes, trial.echoes, strict=True)
-            ):
+            elif trial.anchors != fit.anchors:
                 fit = self.at(fit.guess, trial)  # its old anchor may have flattered it
         return fit
 

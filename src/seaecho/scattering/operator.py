@@ -4,7 +4,6 @@ Cross sections, maps and retrievals all get their echo here. Each component is a
 do not depend on the sea, whose sums a sparse matrix integrates over the bins.
 """
 
-from collections import ChainMap
 from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -72,9 +71,8 @@ class EchoOperator:
         self._reach = np.abs(edges).max()
         self._high_seas: HighSeas | None = None
         builders = [self._patch_term, self._antenna_terms, self._first_order_term]
-        self.terms: dict[str, Term] = dict(
-            ChainMap(*in_parallel(lambda build: build(), builders)[::-1])
-        )
+        built = in_parallel(lambda build: build(), builders)  # the largest first
+        self.terms: dict[str, Term] = {name: each[name] for each in built for name in each}
 
     def _first_order_term(self) -> dict[str, Term]:
         if "first_order" not in self.theory.components or self._response is None:
