@@ -62,8 +62,8 @@ def starts(posterior: Posterior) -> list[Start]:
 
 
 def variants(fits: list[Fit]) -> list[Start]:
-    """The best sea with its wind mirrored, with sidelobes or another swell for its own, and with
-    one more swell."""
+    """The best sea with its wind mirrored, with its swell turned round, with sidelobes or another
+    swell for its own, and with one more swell."""
     posterior, best, guesses = fits[0].posterior, fits[0].guess, []
     if not _finds_direction(posterior):
         normals = np.radians([look.lines.spectrum.normal for look in posterior.looks])
@@ -74,7 +74,12 @@ def variants(fits: list[Fit]) -> list[Start]:
         if not _finds_direction(posterior):
             pairs = zip(posterior.looks, best.nuisances, strict=True)
             loud = [look.with_loud_sidelobes(nuisance) for look, nuisance in pairs]
-            guesses.append(best.wind_sea._replace(nuisances=np.array(loud)))
+            turned = best.systems.copy()
+            turned[1, WAVES_FROM] += math.pi
+            guesses += [
+                best._replace(systems=turned),
+                best.wind_sea._replace(nuisances=np.array(loud)),
+            ]
         others = [guess for _, guess in _with_swell(posterior.at(best.wind_sea, fits[0]))]
         guesses += [g for g in others if not any(alike(g, fit.guess) for fit in fits)][:2]
         # One swell may stand in for two, and leave no room to add the other. So share it out.

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import expit, ndtr
 
 from seaecho.retrieval.bands import bands_of
-from seaecho.retrieval.forward import SHIFT, Echo, ForwardModel
+from seaecho.retrieval.forward import GAIN, SHIFT, Echo, ForwardModel
 from seaecho.retrieval.line_search import SIGNS
 from seaecho.retrieval.line_shape import Shape
 from seaecho.retrieval.lines import Lines
@@ -39,7 +39,7 @@ class _Anchor(NamedTuple):
 
     local: LocalEcho
     blur: np.ndarray  # its shift and ln width, as nuisance parameters
-    by_blur: np.ndarray  # (2, bands): the derivatives of ln continuum by those
+    by_blur: np.ndarray  # (2, bands): the derivatives of the continuum by those
 
 
 class NarrowBeam(ForwardModel):
@@ -110,18 +110,18 @@ class NarrowBeam(ForwardModel):
 
         blur = nuisance[SHIFT : WIDTH + 1]
         anchor, sea = self._anchored(grid, nuisance, near, error)
-        blurred = gain * np.exp(np.clip((blur - anchor.blur) @ anchor.by_blur, -5, 5))
-        second_order, powers = blurred * sea.echo[:-2, 0], gain * sea.echo[-2:, 0]
+        continuum = sea.echo[:-2, 0] + (blur - anchor.blur) @ anchor.by_blur
+        second_order, powers = gain * np.maximum(continuum, 0), gain * sea.echo[-2:, 0]
         profiles, *slopes = self._line_shapes(*self.shift_and_width(nuisance)) / whole
         lines = powers[:, None] * profiles
         signal = second_order + lines.sum(axis=0)
         total = signal + leakage + noise
 
-        by_blur = second_order * anchor.by_blur + self._blur_units * (powers @ slopes)
+        by_blur = gain * anchor.by_blur + self._blur_units * (powers @ slopes)
         by_shares = (skirts - shares * (lines / whole)[:, None]) * (1 - filled)
         floor = np.full(signal.size, noise)
         by_nuisance = np.vstack([signal, floor, by_blur, stray, strays, *by_shares]) / total
-        weights = np.append(np.minimum(blurred / total, 1e20), [1, 1])
+        weights = np.append(np.minimum(gain / total, 1e20), [1, 1])
         (by_sea,) = anchor.local.slopes(sea, weights[None, :, None])
         seen = np.flatnonzero(profiles.max(axis=0) > 1e-9)
         by_sea[seen] += (gain * profiles / total).T[seen] @ by_sea[-2:]
@@ -138,7 +138,8 @@ class NarrowBeam(ForwardModel):
             anchor, heard = near.anchor, near.second_order / near.total
             sea, heard = anchor.local.at(grid), heard / (heard.sum() + 1)
             short_waves = sea.short_waves[:-2, 0] - heard @ sea.short_waves[:-2, 0]
-            square = heard @ (short_waves**2 + ((blur - anchor.blur) @ anchor.by_blur) ** 2)
+            blurred = np.exp(nuisance[GAIN]) * (blur - anchor.blur) @ anchor.by_blur / near.total
+            square = heard @ short_waves**2 + np.mean(blurred**2)
             square += anchor.local.long_wave_change(grid, slice(-2, None)).min() ** 2
             if square < _TOLERATED * error:
                 return anchor, sea
@@ -149,7 +150,7 @@ class NarrowBeam(ForwardModel):
         slopes = np.vstack([exact.continuum_by_sea, exact.lines_by_sea])[:, None]
         local = LocalEcho(grid, echo, slopes, self._short)
         by_blur = self._blur_units * [exact.continuum_by_shift, exact.continuum_by_width]
-        return _Anchor(local, blur, by_blur / local.echo[:-2, 0]), local.at(grid)
+        return _Anchor(local, blur, by_blur), local.at(grid)
 
     def _line_shapes(self, shift: float, width: float) -> np.ndarray:
         """Each line's density per unit of its power, and its derivatives by shift and ln width."""
