@@ -69,6 +69,12 @@ def test_a_large_gridded_batch_equals_single_calls(bins, floor):
             np.testing.assert_allclose(batch[name][place], single[name], rtol=3e-5, atol=floor)
 
 
+def test_so_does_one_whose_directions_have_no_opposites():
+    seas = se.jonswap(1.5, 9, waves_from=np.arange(30) * 12.0)
+    efth = seas.efth(GRID[0], [0, 20, 50, 90, 140, 200, 250, 300])
+    np.testing.assert_allclose(echo(efth).total[7], echo(efth[7]).total, rtol=3e-5, atol=1e-22)
+
+
 def test_a_fine_grid_gives_the_model_that_it_samples():
     sea = se.pierson_moskowitz(9, 70)
     efth = sea.efth(np.geomspace(0.05, 2, 300), np.arange(0, 360, 3))

@@ -60,12 +60,27 @@ def summation(
 def assemble(nodes: Nodes, axes: GridAxes, matrix: SparseRows | None = None) -> Form:
     """The form of the sums of `nodes` on a grid, or of a `matrix` times those."""
 
-    def in_parts(merge: Callable[[int, int], Any], rows: int) -> Form:
-        parts = in_parallel(lambda some: merge(some.start, some.stop), shares(-(-rows // _BUNDLE)))
+    def in_parts(merge: Callable[[int, int], Any], rows: int, first: int = 0) -> Form:
+        parts = in_parallel(
+            lambda some: merge(first + some.start, first + some.stop), shares(-(-rows // _BUNDLE))
+        )
         counts, pairs, weights = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         return Form(np.append(0, np.cumsum(counts)), pairs, weights)
 
-    form = in_parts(functools.partial(_merge_nodes, nodes, axes), nodes.rows)
+    merge, curves, opposite = (
+        functools.partial(_merge_nodes, nodes, axes),
+        nodes.rows // 2,
+        axes.opposite,
+    )
+    if curves % _BUNDLE or opposite is None:
+        form = in_parts(merge, nodes.rows)
+    else:  # the negative shifts are the positive ones of the sea turned round
+        start, pairs, weights = in_parts(merge, curves, curves // _BUNDLE)
+        form = Form(
+            np.append(start[-1] - start[:0:-1], start[-1] + start),
+            np.concatenate([opposite.take(pairs[::-1]), pairs]),
+            np.concatenate([weights.ravel()[::-1], weights.ravel()]).reshape(-1, _BUNDLE),
+        )
     if matrix is None:
         return form
     return in_parts(functools.partial(_merge_rows, form, matrix), matrix.start.size - 1)

@@ -86,6 +86,7 @@ class GradedMesh:
         mirrored = [*clusters, *(c._replace(centre=-c.centre) for c in clusters)]
         self._centre, self._inner, self._outer, self._step = np.array(mirrored).T[..., None]
         count = int(self._coordinate(np.array([max_doppler]))[0]) + _STENCIL.size
+        count += -count % 4  # so that the bundles of a form are mirrored too
         self.doppler = self._inverse(np.arange(count) + 0.5, max_doppler)  # the positive half
         self.spacing = 1 / self._density(self.doppler)
 

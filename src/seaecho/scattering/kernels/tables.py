@@ -43,6 +43,18 @@ class GridAxes(NamedTuple):
         columns = interval(circle, np.linspace(circle[0], circle[-1], GUIDE_STEPS + 1) - 1e-9)
         return cls(frequency, circle, rows.astype(np.uint32), columns.astype(np.uint32))
 
+    @property
+    def opposite(self) -> np.ndarray | None:
+        """For each point of the flat grid, that of the opposite direction, if every one has any.
+
+        The point that follows the grid stays where it is.
+        """
+        count = self.circle.size - 1
+        if count % 2 or np.ptp(self.circle[count // 2 :] - self.circle[: count // 2 + 1]) > 1e-9:
+            return None
+        points = np.arange(self.frequency.size * count).reshape(-1, count)
+        return np.append(np.roll(points, count // 2, axis=1), points.size).astype(np.uint32)
+
 
 _NO_GRID = GridAxes.of(np.array([1.0, 2.0]), np.zeros(1), 0.0)
 
