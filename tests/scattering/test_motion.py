@@ -148,6 +148,14 @@ def test_a_batch_is_its_cases_one_by_one():
     assert error_db(batch.bragg_power[1, 1], one.bragg_power) < 1e-3
 
 
+def test_a_swaying_batch_may_have_only_some_components():
+    seas = se.jonswap(1, np.array([6.0, 9.0]), waves_from=20)
+    every, some = (
+        echo(seas, transmitter_motion=SWAY, components=names) for names in (None, ["patch"])
+    )
+    np.testing.assert_allclose(some.total, every.patch, rtol=1e-6, atol=1e-15)
+
+
 def test_exchanging_the_ends_exchanges_their_terms():
     ends, seas = (BUOY, se.Motion(speed=2, toward=0)), (SEA * 0.5, se.pierson_moskowitz(5, 200))
     one, other = (

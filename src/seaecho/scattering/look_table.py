@@ -67,7 +67,7 @@ class LookTable:
         max_doppler: float,
     ) -> None:
         self._sea, self._theory, self._response = sea, theory.for_one_sea(), response
-        self._half_angle, self._normal = np.ravel(half_angle), np.ravel(normal)
+        self._half_angle, self.normal = np.ravel(half_angle), np.ravel(normal)
         self._frequency, self.components = frequency, theory.components
         self.has_skirts = response.has_skirts
         self._antenna_tables: dict[tuple[str, bool, Sea], Mixtures] = {}
@@ -76,10 +76,10 @@ class LookTable:
 
         # The still-water Bragg frequency, and the power of the negative and the positive line.
         self.bragg_frequency, self.bragg_power = np.empty(0), np.empty((0, 2))
-        if self._normal.size:
+        if self.normal.size:
             geometry = self._geometry = theory.geometry(frequency, self._half_angle)
             self.bragg_frequency = wave_frequency(geometry.bragg_wavenumber, theory.depth)
-            waves = sea.density(self.bragg_frequency, np.add.outer([180, 0], self._normal))
+            waves = sea.density(self.bragg_frequency, np.add.outer([180, 0], self.normal))
             self.bragg_power = (line_power(geometry) * waves).T
             self._tabulate()
 
@@ -87,7 +87,7 @@ class LookTable:
         """This table for a link whose theory differs from the first only at the antennas."""
         table = copy.copy(self)
         table._theory = theory.for_one_sea()
-        for name in set(ANTENNAS).intersection(theory.computed) if self._normal.size else ():
+        for name in set(ANTENNAS).intersection(theory.computed) if self.normal.size else ():
             table._antenna_table(name)
         return table
 
@@ -109,7 +109,7 @@ class LookTable:
         lines are spread evenly over `slide` hertz, (looks, 2). With `rows`, the spectra are summed
         into those rows of `size`. Without `cores`, the first order is only the lines' skirts.
         """
-        looks = np.arange(self._normal.size)[looks]
+        looks = np.arange(self.normal.size)[looks]
         rows = np.arange(looks.size) if rows is None else rows
         shift, weight = (np.full(looks.size, value, float) for value in (shift, weight))
         shape = size or looks.size, edges.size - 1
@@ -150,7 +150,7 @@ class LookTable:
                 self._sea,
                 self._geometry.take(looks),
                 self._response,
-                waves_from=self._normal[looks] + 180 * (1 - side),
+                waves_from=self.normal[looks] + 180 * (1 - side),
                 sign=2 * side - 1,
                 shift=shift,
                 slide=np.broadcast_to(slide, (looks.size, 2))[:, side],
@@ -171,7 +171,7 @@ class LookTable:
             self._sea,
             replace(theory, components=names),
             self._half_angle,
-            self._normal,
+            self.normal,
             self._reach,
         )
         self._kept, self._gained = kept_and_gained(calm, kept)
@@ -183,7 +183,7 @@ class LookTable:
         theory = replace(self._theory, components=(name,), all_orders=False)
         sea = theory.antenna_seas.get(name, self._sea)
         if (key := (name, theory.shared_antenna, sea)) not in self._antenna_tables:
-            bearing = self._normal + self._half_angle * (1 if name == "transmitter" else -1)
+            bearing = self.normal + self._half_angle * (1 if name == "transmitter" else -1)
             reach = rounded_reach(self._reach + self.bragg_frequency.max())
             tables, _ = self._tabulated(sea, theory, np.zeros_like(bearing), bearing, reach)
             self._antenna_tables[key] = tables[name]
@@ -246,7 +246,7 @@ class LookTable:
         geometry = self._theory.geometry(self._frequency, self._half_angle[look])
         seas = self._sea, *self._theory.antenna_seas.values()
         validity = Validity(seas, np.array([self._frequency]))
-        validity.check_bragg_lines(self._sea, geometry, self._normal[[look]])
+        validity.check_bragg_lines(self._sea, geometry, self.normal[[look]])
         validity.phase_variance[:] = phase_variance
         validity.warn(self._theory)
 

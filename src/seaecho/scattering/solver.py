@@ -112,7 +112,7 @@ def _solve_group(
         if swayed:
             index = np.arange(rows.size)[echo.cases]
             own = phase._replace(seas=tuple(sea.take(index) for sea in phase.seas))
-            moved = swayed(np.array(list(echo.components.values())), own)
+            moved = np.ascontiguousarray(swayed(np.array(list(echo.components.values())), own))
             echo = echo._replace(
                 components=dict(zip(echo.components, moved, strict=True)),
                 lines=echo.lines * carrier_share(own)[:, None],

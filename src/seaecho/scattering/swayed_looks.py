@@ -21,6 +21,7 @@ _MOST_SHARP = {True: 5, False: 15}
 _NARROWEST_CELL, _WIDEST_CELL = 5e-4, 2.5e-3  # Hz
 _ALIKE = 0.1  # radians within which the phase amplitudes of neighbours must lie
 _NEIGHBOURS = 4
+_SECTOR = 15  # degrees, so that looks on either side of some land are not taken for neighbours
 _VALUES_AT_ONCE = 2**17
 
 
@@ -67,7 +68,7 @@ def swayed_spectra(
         rows, sums = np.unique(pools[starts[first : first + at_once]], return_index=True)
         whole = functools.cache(lines.whole(own))
         smear = functools.partial(modulated, margin=lines.margin, sums=sums)
-        fewer = _thinned(some, table.bragg_frequency[some.looks], step / 4)
+        fewer = _thinned(some, table, step / 4)
         still = table.spectra(cells, **fewer._asdict(), size=len(own.strength), cores=False)
         if total:
             still = {"total": np.sum(list(still.values()), axis=0)}
@@ -101,10 +102,11 @@ def swayed_spectra(
     return spectra | {first_order: spectra[first_order] + cores}
 
 
-def _thinned(some: Looks, bragg: np.ndarray, step: float) -> Looks:
+def _thinned(some: Looks, table: LookTable, step: float) -> Looks:
     """One look for each few neighbours in a row whose lines lie within `step` hertz."""
+    bragg, sector = table.bragg_frequency[some.looks], table.normal[some.looks] // _SECTOR
     lines = [(some.shift + sign * bragg) // step for sign in (-1, 1)]
-    first = _runs([some.rows, np.arange(bragg.size) // _NEIGHBOURS, *lines])
+    first = _runs([some.rows, np.arange(bragg.size) // _NEIGHBOURS, sector, *lines])
     # Of an even number, each of the middle two is taken in turn, so that their errors cancel.
     middle = first + (np.diff(first, append=bragg.size) - np.arange(first.size) % 2) // 2
     weight = np.add.reduceat(some.weight, first)

@@ -67,12 +67,8 @@ def assemble(nodes: Nodes, axes: GridAxes, matrix: SparseRows | None = None) -> 
         counts, pairs, weights = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         return Form(np.append(0, np.cumsum(counts)), pairs, weights)
 
-    merge, curves, opposite = (
-        functools.partial(_merge_nodes, nodes, axes),
-        nodes.rows // 2,
-        axes.opposite,
-    )
-    if curves % _BUNDLE or opposite is None:
+    merge, curves = functools.partial(_merge_nodes, nodes, axes), nodes.rows // 2
+    if curves % _BUNDLE or (opposite := axes.opposite) is None:
         form = in_parts(merge, nodes.rows)
     else:  # the negative shifts are the positive ones of the sea turned round
         start, pairs, weights = in_parts(merge, curves, curves // _BUNDLE)
