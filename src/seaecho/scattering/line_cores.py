@@ -53,10 +53,11 @@ def line_cores(
         edge = first[owner] + np.arange(owner.size) - np.searchsorted(owner, owner)
         lower = np.flatnonzero(owner[1:] == owner[:-1])  # neighbouring bins share an edge
         doppler, pairs = sign * (edges[edge] - shift[owner]), (lower, lower + 1)[::sign]
-        look, bins, each = owner[lower], edge[lower], geometry.take(owner[lower])
+        look, bins, at_edges = owner[lower], edge[lower], geometry.take(owner)
+        each = at_edges.take(lower)
         for part in itertools.pairwise(cuts):
             share, wavenumber = _shares(
-                response, geometry.take(owner), doppler, pairs, slide[owner], part
+                response, (at_edges, each), doppler, pairs, slide[owner], part
             )
             waves = sea.density(wave_frequency(wavenumber, depth), waves_from[look])
             yield (
@@ -68,21 +69,25 @@ def line_cores(
 
 def _shares(
     response: RangeResponse,
-    geometry: Geometry,
+    geometries: tuple[Geometry, Geometry],
     edges: np.ndarray,
     pairs: tuple[np.ndarray, ...],
     slide: np.ndarray,
     part: tuple[float, float],
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The share of a `part` of a sliding line between `pairs` of `edges`, and its mean K₁."""
+    """The share of a `part` of a sliding line between `pairs` of `edges`, and its mean K₁.
+
+    The `geometries` are those of each edge and of each pair.
+    """
+    geometry, of_pairs = geometries
     early = response.up_to(np.maximum(edges - slide / 2, 0), geometry, part)
     low, high = pairs
     if not slide.any():
-        return response.between(early[:, low], early[:, high], geometry.take(low))
+        return response.between(early[:, low], early[:, high], of_pairs)
     late = response.up_to(np.maximum(edges + slide / 2, 0), geometry, part)
     # The part of the line that crosses an edge spends only some of the slide below it.
     crossing, wavenumber = response.between(early, late, geometry)
     time = 0.5 + (edges - wave_frequency(wavenumber, geometry.depth)) / np.maximum(slide, 1e-100)
     below = early[1] / math.pi + crossing * np.clip(time, 0, 1)
-    _, wavenumber = response.between(early[:, low], late[:, high], geometry.take(low))
+    _, wavenumber = response.between(early[:, low], late[:, high], of_pairs)
     return np.maximum(below[high] - below[low], 0), wavenumber
