@@ -14,7 +14,7 @@ from seaecho.radar.beam import Beam
 from seaecho.radar.network import receiver_links
 from seaecho.results import decibels
 from seaecho.scattering.bins import bin_edges
-from seaecho.scattering.look_table import LookTable
+from seaecho.scattering.looks.table import LookTable
 from seaecho.scattering.theory import Theory
 
 DOPPLER = np.linspace(-1, 1, 512)

@@ -1,3 +1,4 @@
+from .currents.radials import radials as radials
 from .errors import InputError as InputError
 from .errors import ValidityWarning as ValidityWarning
 from .explorer.launch import explore as explore
@@ -10,6 +11,7 @@ from .io.radars.pattern import read_pattern as read_pattern
 from .io.radars.read import read_radar as read_radar
 from .io.radars.write import write_cross_spectra as write_cross_spectra
 from .io.waves import read_waves as read_waves
+from .measured.spectrum import MeasuredSpectrum as MeasuredSpectrum
 from .ocean.current import Current as Current
 from .ocean.models.jonswap import jonswap as jonswap
 from .ocean.models.pierson_moskowitz import pierson_moskowitz as pierson_moskowitz
@@ -31,12 +33,10 @@ from .radar.target import Target as Target
 from .radar.waveform import FMCW as FMCW
 from .radar.waveform import Pulse as Pulse
 from .retrieval.compare import compare as compare
-from .retrieval.measured import MeasuredSpectrum as MeasuredSpectrum
-from .retrieval.radials.currents import radials as radials
 from .retrieval.retrieve import retrieve as retrieve
 from .scattering.coupling import Rays as Rays
 from .scattering.cross_section import cross_section as cross_section
-from .scattering.motion import Motion as Motion
+from .scattering.motion.antennas import Motion as Motion
 from .scattering.peaks import bragg_frequency as bragg_frequency
 from .scattering.peaks import singular_peaks as singular_peaks
 from .scenario.draw import draw as draw

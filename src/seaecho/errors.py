@@ -1,12 +1,19 @@
 """One error for bad input, and one warning for the limits of the theory and the data."""
 
+import contextlib
 import inspect
 import sys
+import threading
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 _PACKAGE = str(Path(__file__).parent)
+# Python's warning filters belong to the whole process, so one thread gathers at a time. Little is
+# lost by that: the cross sections of one block already use every core.
+_gathering = threading.RLock()
 
 
 class InputError(ValueError):
@@ -77,3 +84,20 @@ def reissue(warning: ValidityWarning) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
     warnings.warn(warning, stacklevel=level)
+
+
+@contextlib.contextmanager
+def held_warnings() -> Iterator[list[ValidityWarning]]:
+    """Hold back validity warnings, and list them instead."""
+    held: list[ValidityWarning] = []
+    with _gathering, warnings.catch_warnings(action="always", category=ValidityWarning):
+        show = warnings.showwarning
+
+        def hold(message: Any, *details: Any, **more: Any) -> None:
+            if isinstance(message, ValidityWarning):
+                held.append(message)
+            else:
+                show(message, *details, **more)
+
+        warnings.showwarning = hold
+        yield held

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import seaecho as se
 from seaecho.cli.app import app
 from seaecho.results import described
-from seaecho.retrieval.flag_bits import FLAG_NAMES, flag_variable
+from seaecho.retrieval.report.flag_bits import FLAG_NAMES, flag_variable
 from tests.support import EXAMPLES, ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::seaecho.ValidityWarning")

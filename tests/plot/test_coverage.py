@@ -5,9 +5,9 @@ import pytest
 from matplotlib.text import Annotation, Text
 
 import seaecho as se
+from seaecho.geometry.region import Region
 from seaecho.plot.chart import Chart, _inside
 from seaecho.plot.coverage import draw_coverage
-from seaecho.propagation.land import Region
 
 pytestmark = pytest.mark.filterwarnings("ignore::seaecho.ValidityWarning")
 

@@ -3,12 +3,12 @@ import pytest
 import xarray as xr
 
 import seaecho as se
-from seaecho.retrieval.fit import Parameters, Posterior
-from seaecho.retrieval.forward import SHIFT
-from seaecho.retrieval.line_shape import Shape
-from seaecho.retrieval.lines import find_lines
-from seaecho.retrieval.narrow_beam import NarrowBeam
-from seaecho.retrieval.sea_model import LEVEL, LINEAR_STEP, SWELL, WIND_SEA, SeaModel
+from seaecho.measured.lines.narrow import find_lines
+from seaecho.measured.lines.shape import Shape
+from seaecho.retrieval.fit.posterior import Parameters, Posterior
+from seaecho.retrieval.forward.model import SHIFT
+from seaecho.retrieval.forward.narrow_beam import NarrowBeam
+from seaecho.retrieval.forward.sea_model import LEVEL, LINEAR_STEP, SWELL, WIND_SEA, SeaModel
 from seaecho.scattering.theory import Theory
 from tests.retrieval.synthetic import observe
 

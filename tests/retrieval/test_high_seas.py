@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import seaecho as se
+from seaecho.measured.lines.narrow import find_lines
+from seaecho.measured.lines.shape import Shape
 from seaecho.results import settings_of
-from seaecho.retrieval.line_shape import Shape
-from seaecho.retrieval.lines import find_lines
 from tests.retrieval import synthetic, waveric
 from tests.retrieval.synthetic import observe, turn
 from tests.support import shared

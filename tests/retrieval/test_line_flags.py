@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import seaecho as se
-from seaecho.retrieval.line_flags import line_flags
-from seaecho.retrieval.lines import find_lines
+from seaecho.measured.lines.narrow import find_lines
+from seaecho.retrieval.report.line_flags import line_flags
 from tests.retrieval.synthetic import observe
 
 SEA, DOPPLER = se.pierson_moskowitz(8, wind_from=60), np.linspace(-1.5, 1.5, 512)

@@ -5,9 +5,9 @@ import pytest
 from scipy.signal import welch
 
 import seaecho as se
-from seaecho.retrieval.bands import bands_of
-from seaecho.retrieval.lines import find_lines
-from seaecho.retrieval.sidelobes import stray_lines
+from seaecho.measured.lines.narrow import find_lines
+from seaecho.retrieval.forward.bands import bands_of
+from seaecho.retrieval.forward.sidelobes import stray_lines
 from tests.retrieval import field, synthetic
 from tests.retrieval.synthetic import THEORY
 

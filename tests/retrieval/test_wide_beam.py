@@ -7,16 +7,16 @@ import pytest
 from numpy.testing import assert_allclose
 
 import seaecho as se
+from seaecho.measured.lines.narrow import find_lines
 from seaecho.radar.crossed_loop import loop_response
-from seaecho.retrieval.flag_bits import flag_counts
+from seaecho.retrieval.forward.sea_model import SeaModel
+from seaecho.retrieval.forward.wide_beam.arrivals import power_by_bearing
+from seaecho.retrieval.forward.wide_beam.model import WideBeam
+from seaecho.retrieval.forward.wide_beam.spectra import wide_spectra
 from seaecho.retrieval.inputs import checked_theory
-from seaecho.retrieval.line_flags import line_flags
-from seaecho.retrieval.lines import find_lines
 from seaecho.retrieval.radar_files import RadarFiles
-from seaecho.retrieval.sea_model import SeaModel
-from seaecho.retrieval.wide_beam.arrivals import power_by_bearing
-from seaecho.retrieval.wide_beam.model import WideBeam
-from seaecho.retrieval.wide_beam.spectra import wide_spectra
+from seaecho.retrieval.report.flag_bits import flag_counts
+from seaecho.retrieval.report.line_flags import line_flags
 from tests.retrieval import compact
 from tests.retrieval.synthetic import THEORY
 from tests.support import EXAMPLES, shared

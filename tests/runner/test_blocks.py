@@ -5,9 +5,9 @@ import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seaecho.errors import Share, warn
+from seaecho.errors import Share, held_warnings, warn
 from seaecho.runner.study import BLOCK_BYTES, BLOCK_PASSES, Study, chunks_of
-from seaecho.runner.tally import Tally, held_warnings
+from seaecho.runner.tally import Tally
 
 
 @settings(derandomize=True, deadline=None, max_examples=60, database=None)

@@ -7,11 +7,12 @@ import pytest
 
 import seaecho as se
 from seaecho.geometry.legs import Legs
-from seaecho.scattering import coupling, pairs
+from seaecho.scattering import coupling
 from seaecho.scattering.couplings.gill1999 import gill1999
-from seaecho.scattering.fields import scatter_weight
 from seaecho.scattering.range_response import RANGE_RESPONSES
-from seaecho.scattering.ring import Ring, heading
+from seaecho.scattering.realised import pairs
+from seaecho.scattering.realised.fields import scatter_weight
+from seaecho.scattering.realised.ring import Ring, heading
 from tests.signal.links import EVERY_WAY, PATCH, radar
 
 K0 = 2 * math.pi * 10e6 / 299_792_458

@@ -10,7 +10,7 @@ from seaecho.ocean.single import one_sea
 from seaecho.scattering.bins import bin_edges, bin_width
 from seaecho.scattering.high_seas import all_orders
 from seaecho.scattering.lag import Lags
-from seaecho.scattering.look_table import LookTable
+from seaecho.scattering.looks.table import LookTable
 from seaecho.scattering.theory import Theory
 from tests.support import error_db
 

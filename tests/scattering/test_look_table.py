@@ -5,7 +5,7 @@ import xarray as xr
 import seaecho as se
 from seaecho.ocean.single import one_sea
 from seaecho.scattering.bins import bin_edges
-from seaecho.scattering.look_table import LookTable
+from seaecho.scattering.looks.table import LookTable
 from seaecho.scattering.range_response import RANGE_RESPONSES
 from seaecho.scattering.theory import Theory
 from tests.support import error_db

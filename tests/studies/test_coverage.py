@@ -4,10 +4,10 @@ import xarray as xr
 from pyproj import Geod
 
 import seaecho as se
+from seaecho.geometry.dilution import dilution
 from seaecho.results import decibels, settings_of
 from seaecho.scenario.load import load_scenario
 from seaecho.scenario.verbs import load_verb
-from seaecho.studies.coverage.dilution import dilution
 from tests.support import EXAMPLES, shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::seaecho.ValidityWarning")

@@ -163,3 +163,11 @@ def _geodesic(problem: str, arguments: list[Any]) -> list[Any]:
     flat = [value.item() if value.size == 1 else value.ravel() for value in arguments]
     results = getattr(Geod(ellps="WGS84"), problem)(*flat)
     return [np.reshape(result, arguments[0].shape)[()] for result in results]
+
+
+def checked_sector(sector: ArrayLike) -> tuple[float, float]:
+    """The first bearing of a sector, and its width."""
+    ends = checks.numbers(sector, "sector", unit="degrees")
+    if ends.shape != (2,) or ends[0] == ends[1]:
+        raise InputError("sector must be two bearings, between which the sea lies going clockwise.")
+    return float(ends[0]), float((ends[1] - ends[0]) % 360) or 360.0

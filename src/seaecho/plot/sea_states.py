@@ -11,7 +11,7 @@ from matplotlib.figure import Figure, SubFigure
 from seaecho.plot.radials import CURRENT_LABEL, current_scale, plot_map
 from seaecho.plot.style import BLUE, GREEN, RED, literal, new_figure, tidy
 from seaecho.results import settings_of
-from seaecho.retrieval.flag_bits import flag_counts, flag_variable
+from seaecho.retrieval.report.flag_bits import flag_counts, flag_variable
 
 HIGHEST_FREQUENCY = 0.5  # Hz, of the waves that are drawn
 _MOST_TIMES = 2000

@@ -7,7 +7,6 @@ are straight rays, so the crossings are found exactly and not by stepping along 
 import functools
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,34 +14,13 @@ from numpy.typing import ArrayLike
 from seaecho import bounds, checks
 from seaecho.errors import InputError, warn
 from seaecho.geometry.position import Position, checked_position, turn
+from seaecho.geometry.region import Region
 from seaecho.propagation.crossings import distance_to, land_along
 from seaecho.propagation.shore import DOUBTED_RADIUS, Shore
 
 LONGEST_PATH = 2_000e3  # m
 
-_SHORTEST_DEGREE = 110_500.0  # m, of latitude
 _SEARCHES = (20e3, 200e3, 1000e3)  # m: how far to look for the sea, in turn
-
-
-class Region(NamedTuple):
-    """A box in degrees. Across the antimeridian its longitudes run on past ±180."""
-
-    west: float
-    south: float
-    east: float
-    north: float
-
-    @classmethod
-    def around(cls, site: Position, distance: float) -> "Region":
-        """A box that holds, with room to spare, all that is within `distance` metres of a site."""
-        arc = 1.01 * distance / _SHORTEST_DEGREE + 0.01
-        south, north = site.latitude - arc, site.latitude + arc
-        width = 180.0
-        if south > -90 and north < 90:
-            sine = math.sin(math.radians(arc)) / math.cos(math.radians(site.latitude))
-            width = math.degrees(math.asin(sine))
-        middle = turn(site.longitude, 0)
-        return cls(middle - width, max(south, -90), middle + width, min(north, 90))
 
 
 class Land(ABC):

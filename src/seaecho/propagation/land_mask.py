@@ -21,7 +21,8 @@ import numpy as np
 from zlib_ng import zlib_ng as zlib  # 25 times as fast as zlib on the mask
 
 from seaecho.errors import InputError
-from seaecho.propagation.land import Land, Region
+from seaecho.geometry.region import Region
+from seaecho.propagation.land import Land
 
 PER_DEGREE = 120
 ROWS, COLUMNS = 180 * PER_DEGREE, 360 * PER_DEGREE

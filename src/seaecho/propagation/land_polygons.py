@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from seaecho.propagation.land import Land, Region
+from seaecho.geometry.region import Region
+from seaecho.propagation.land import Land
 
 _LONGEST_PIECE = 0.01  # degrees; a line straight in longitude and latitude is curved on the globe
 

@@ -4,8 +4,8 @@ import functools
 
 from seaecho.errors import warn
 from seaecho.geometry.position import Position, turn
+from seaecho.geometry.region import Region
 from seaecho.propagation.ground import Ground
-from seaecho.propagation.land import Region
 from seaecho.propagation.land_mask import LandMask
 
 _FAR_INLAND = 10e3  # m: no radar that watches the sea stands further from it

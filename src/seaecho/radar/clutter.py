@@ -16,9 +16,9 @@ from seaecho.geometry.legs import Legs
 from seaecho.radar.beam import MOST_PATCHES, Beam, CurrentField, Patches
 from seaecho.radar.link import Link
 from seaecho.scattering.cross_section import default_doppler
-from seaecho.scattering.look_table import LookTable
-from seaecho.scattering.sidebands import BEYOND_THE_BINS, carrier_share
-from seaecho.scattering.swayed_looks import Looks, swayed_spectra
+from seaecho.scattering.looks.swayed import Looks, swayed_spectra
+from seaecho.scattering.looks.table import LookTable
+from seaecho.scattering.motion.sway import BEYOND_THE_BINS, carrier_share
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from seaecho.ocean.sea import Sea
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.system import Radar, Site
 from seaecho.results import from_decibels
-from seaecho.scattering.motion import Phase
+from seaecho.scattering.motion.antennas import Phase
 from seaecho.scattering.theory import Theory
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seaecho import checks
-from seaecho.errors import InputError, warn
+from seaecho.errors import InputError, held_warnings, warn
 from seaecho.geometry.legs import Legs
 from seaecho.geometry.position import Position, checked_position
 from seaecho.ocean.current import Current
@@ -42,7 +42,6 @@ from seaecho.results import (
     result_attributes,
     settings_of,
 )
-from seaecho.runner.tally import held_warnings
 from seaecho.scattering.bins import bin_width
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.cross_section import ANTENNA_SETTINGS, LONG_NAMES, cross_section_by

@@ -17,7 +17,7 @@ from seaecho.radar.equipment import EQUIPMENT, Equipment
 from seaecho.radar.waveform import Waveform
 from seaecho.radar.windows import DEFAULT_WINDOW, WINDOWS
 from seaecho.results import short_repr
-from seaecho.scattering.motion import Motion, Platforms, as_motion
+from seaecho.scattering.motion.antennas import Motion, Platforms, as_motion
 
 MOST_LINKS = 400
 LARGEST_PLATFORM = 500.0  # m; antennas that are closer ride one ship or buoy

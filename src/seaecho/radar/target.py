@@ -17,9 +17,9 @@ from seaecho.radar.link import Link
 from seaecho.radar.system import Radar
 from seaecho.results import described
 from seaecho.scattering.bins import bin_edges, ideal_line
-from seaecho.scattering.motion import Phase
+from seaecho.scattering.motion.antennas import Phase
+from seaecho.scattering.motion.sway import Sidebands, SwayedBins
 from seaecho.scattering.peaks import doppler_of_motion
-from seaecho.scattering.sidebands import Sidebands, SwayedBins
 
 _NOTABLE_SMEAR = 0.005  # Hz, a few usual bins
 _VARIABLES = {

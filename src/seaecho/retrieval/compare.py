@@ -16,23 +16,23 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from seaecho.errors import InputError
+from seaecho.measured.lines.narrow import Lines, floor_level
+from seaecho.measured.lines.search import SIGNS
+from seaecho.measured.lines.shape import Shape
+from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.ocean.sea import Sea, SeaLike
 from seaecho.ocean.single import one_sea
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.propagation.land import Land
 from seaecho.results import cf_encoded, decibels, described, result_attributes
+from seaecho.retrieval.fit.third_order import lacks_third_order
+from seaecho.retrieval.forward.wide_beam.overlay import wide_overlay
+from seaecho.retrieval.forward.wide_beam.spectra import WideSpectra
 from seaecho.retrieval.inputs import COMPONENTS, COUPLING, checked_inputs, to_second_order
-from seaecho.retrieval.line_flags import line_flags
-from seaecho.retrieval.line_search import SIGNS
-from seaecho.retrieval.line_shape import Shape
-from seaecho.retrieval.lines import Lines, floor_level
-from seaecho.retrieval.look_variables import look_variables
-from seaecho.retrieval.measured import MeasuredSpectrum
-from seaecho.retrieval.quality import warn_of_flags
 from seaecho.retrieval.radar_files import BUILT_IN_LAND, RadarFiles, refuse_radar_keywords
-from seaecho.retrieval.third_order import lacks_third_order
-from seaecho.retrieval.wide_beam.overlay import wide_overlay
-from seaecho.retrieval.wide_beam.spectra import WideSpectra
+from seaecho.retrieval.report.fit_flags import warn_of_flags
+from seaecho.retrieval.report.line_flags import line_flags
+from seaecho.retrieval.report.look_variables import look_variables
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.cross_section import cross_section_by
 from seaecho.scattering.lag import gaussian_spread, modulated

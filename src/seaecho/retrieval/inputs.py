@@ -6,9 +6,9 @@ from typing import Any
 
 from seaecho import checks
 from seaecho.errors import InputError, warn
-from seaecho.retrieval.lines import Lines, find_lines
-from seaecho.retrieval.measured import MeasuredSpectrum, as_spectra, warn_of_other_theory
-from seaecho.retrieval.wide_beam.spectra import Channels, WideSpectra, wide_spectra
+from seaecho.measured.lines.narrow import Lines, find_lines
+from seaecho.measured.spectrum import MeasuredSpectrum, as_spectra, warn_of_other_theory
+from seaecho.retrieval.forward.wide_beam.spectra import Channels, WideSpectra, wide_spectra
 from seaecho.scattering.theory import Orders, Theory
 
 # At shore sites these agree best with measurements; the antenna terms make them worse.

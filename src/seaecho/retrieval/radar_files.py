@@ -12,16 +12,16 @@ from numpy.typing import ArrayLike
 
 from seaecho import checks
 from seaecho.constants import SPEED_OF_LIGHT
+from seaecho.currents.radials import matching_pattern, radials
 from seaecho.errors import InputError, warn
 from seaecho.geometry.look import Look
-from seaecho.geometry.position import Position, compass
+from seaecho.geometry.position import Position, checked_sector, compass
+from seaecho.measured.spectrum import MAX_LOOKS, MeasuredSpectrum
 from seaecho.propagation.land import Land
 from seaecho.propagation.land_mask import LandMask
 from seaecho.propagation.shore import open_bearings
 from seaecho.radar.crossed_loop import loop_response, pattern_sector
-from seaecho.retrieval.measured import MAX_LOOKS, MeasuredSpectrum, checked_sector
-from seaecho.retrieval.radials.currents import matching_pattern, radials
-from seaecho.retrieval.wide_beam.spectra import Channels
+from seaecho.retrieval.forward.wide_beam.spectra import Channels
 from seaecho.signal.beamforming import form_beams
 from seaecho.signal.cross_spectra import covariance
 

@@ -7,15 +7,15 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from seaecho.errors import InputError, ValidityWarning, warn
+from seaecho.errors import InputError, ValidityWarning, held_warnings, warn
 from seaecho.geometry.look import Look
+from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.results import cf_encoded, described, doppler_coordinate, result_attributes
-from seaecho.retrieval.measured import MeasuredSpectrum
+from seaecho.retrieval.forward.sea_model import SeaModel
+from seaecho.retrieval.forward.wide_beam.spectra import Channels
 from seaecho.retrieval.radar_files import RadarFiles
-from seaecho.retrieval.result import QUANTITIES, TITLE, sea_variables
-from seaecho.retrieval.sea_model import SeaModel
-from seaecho.retrieval.wide_beam.spectra import Channels
-from seaecho.runner.tally import Tally, held_warnings
+from seaecho.retrieval.report.dataset import QUANTITIES, TITLE, sea_variables
+from seaecho.runner.tally import Tally
 from seaecho.scattering.peaks import bragg_frequency
 from seaecho.scattering.theory import Theory
 

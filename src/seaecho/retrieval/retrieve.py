@@ -9,9 +9,16 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.propagation.land import Land
-from seaecho.retrieval.forward import ForwardModel
+from seaecho.retrieval.fit.search import best_fits
+from seaecho.retrieval.fit.third_order import likelier_fits
+from seaecho.retrieval.forward.model import ForwardModel
+from seaecho.retrieval.forward.narrow_beam import narrow_beams
+from seaecho.retrieval.forward.sea_model import SeaModel
+from seaecho.retrieval.forward.wide_beam.model import WideBeam
+from seaecho.retrieval.forward.wide_beam.spectra import WideSpectra
 from seaecho.retrieval.inputs import (
     COMPONENTS,
     COUPLING,
@@ -19,16 +26,9 @@ from seaecho.retrieval.inputs import (
     checked_theory,
     to_second_order,
 )
-from seaecho.retrieval.measured import MeasuredSpectrum
-from seaecho.retrieval.narrow_beam import narrow_beams
 from seaecho.retrieval.radar_files import BUILT_IN_LAND, RadarFiles, refuse_radar_keywords
 from seaecho.retrieval.radar_states import radar_sea_state
-from seaecho.retrieval.result import fitted_sea_state
-from seaecho.retrieval.sea_model import SeaModel
-from seaecho.retrieval.search import best_fits
-from seaecho.retrieval.third_order import likelier_fits
-from seaecho.retrieval.wide_beam.model import WideBeam
-from seaecho.retrieval.wide_beam.spectra import WideSpectra
+from seaecho.retrieval.report.dataset import fitted_sea_state
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.theory import Components, Orders
 

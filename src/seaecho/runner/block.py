@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seaecho.errors import InputError
-from seaecho.runner.tally import Tally, held_warnings
+from seaecho.errors import InputError, held_warnings
+from seaecho.runner.tally import Tally
 
 CASE = "case"  # the dimension along which the cases of a batch differ
 

@@ -1,19 +1,12 @@
 """Counting the warnings and failures of many cases, so that each kind is told once."""
 
-import contextlib
 import re
-import threading
-import warnings
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from seaecho.errors import ValidityWarning
 
 _NUMBER = re.compile(r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]?\d+)?")
-
-# Python's warning filters belong to the whole process, so one thread gathers at a time. Little is
-# lost by that: the cross sections of one block already use every core.
-_gathering = threading.RLock()
 
 
 class Count(NamedTuple):
@@ -56,20 +49,3 @@ class Tally:
     @property
     def cases(self) -> int:
         return sum(count.cases for count in self._kinds.values())
-
-
-@contextlib.contextmanager
-def held_warnings() -> Iterator[list[ValidityWarning]]:
-    """Hold back validity warnings, and list them instead."""
-    held: list[ValidityWarning] = []
-    with _gathering, warnings.catch_warnings(action="always", category=ValidityWarning):
-        show = warnings.showwarning
-
-        def hold(message: Any, *details: Any, **more: Any) -> None:
-            if isinstance(message, ValidityWarning):
-                held.append(message)
-            else:
-                show(message, *details, **more)
-
-        warnings.showwarning = hold
-        yield held

@@ -26,7 +26,7 @@ from seaecho.results import (
 from seaecho.scattering.bins import bin_edges, doppler_bins
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.geometry import Resolution
-from seaecho.scattering.motion import Motion, Platforms, as_motion
+from seaecho.scattering.motion.antennas import Motion, Platforms, as_motion
 from seaecho.scattering.peaks import (
     PEAK_COORDINATES,
     current_shift,

@@ -9,9 +9,9 @@ import numpy as np
 from seaecho.compiled import hot_kernel
 from seaecho.ocean.sea import Sea
 from seaecho.scattering.geometry import Resolution
+from seaecho.scattering.motion.sway import SwayedBins, carrier_share
 from seaecho.scattering.operator import Echo, EchoOperator
 from seaecho.scattering.range_response import RangeResponse
-from seaecho.scattering.sidebands import SwayedBins, carrier_share
 from seaecho.scattering.theory import COMPONENTS, Theory
 from seaecho.scattering.validity import Validity
 

@@ -15,7 +15,7 @@ from seaecho.ocean.single import one_sea
 from seaecho.propagation.ground import SEA_WATER, Ground, as_ground
 from seaecho.scattering.coupling import Coupling, Couplings, as_couplings
 from seaecho.scattering.geometry import Geometry
-from seaecho.scattering.motion import Phase, Platforms
+from seaecho.scattering.motion.antennas import Phase, Platforms
 from seaecho.scattering.peaks import depth_parameter, single_depth
 
 ANTENNAS = ("transmitter", "receiver")

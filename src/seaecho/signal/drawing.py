@@ -14,8 +14,8 @@ from typing import Protocol
 import numpy as np
 
 from seaecho.ocean.sea import Sea
-from seaecho.scattering.pairs import candidate_pairs
-from seaecho.scattering.ring import Ring, heading
+from seaecho.scattering.realised.pairs import candidate_pairs
+from seaecho.scattering.realised.ring import Ring, heading
 from seaecho.signal.surface import Surface
 from seaecho.signal.synthesis import complex_normal
 

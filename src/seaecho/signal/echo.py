@@ -19,11 +19,11 @@ from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.radar.link import Link
 from seaecho.radar.system import Radar, Site
 from seaecho.results import cf_encoded, described, result_attributes
-from seaecho.scattering import fields
 from seaecho.scattering.coupling import Coupling, Couplings
 from seaecho.scattering.cross_section import LONG_NAMES
 from seaecho.scattering.peaks import single_depth
-from seaecho.scattering.ring import Ring, heading
+from seaecho.scattering.realised import fields
+from seaecho.scattering.realised.ring import Ring, heading
 from seaecho.scattering.theory import ANTENNAS, Components, Theory
 from seaecho.signal.drawing import draw_surface
 from seaecho.signal.surface import MAX_WAVES, Surface

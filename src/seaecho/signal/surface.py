@@ -11,9 +11,9 @@ from seaecho import checks
 from seaecho.geometry.position import broadcast
 from seaecho.ocean.dispersion import angular_frequency
 from seaecho.scattering.coupling import dot
-from seaecho.scattering.fields import Terms
 from seaecho.scattering.peaks import single_depth
-from seaecho.scattering.ring import heading
+from seaecho.scattering.realised.fields import Terms
+from seaecho.scattering.realised.ring import heading
 
 MAX_WAVES = 2**20
 

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from seaecho import checks
-from seaecho.errors import InputError, warn
+from seaecho.errors import InputError, held_warnings, warn
 from seaecho.geometry.legs import Legs
 from seaecho.geometry.look import Look, radio_wavenumber
 from seaecho.geometry.position import Position
@@ -43,11 +43,10 @@ from seaecho.results import (
     result_attributes,
     settings_of,
 )
-from seaecho.runner.tally import held_warnings
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.lag import gaussian_spread, modulated
 from seaecho.scattering.peaks import bragg_frequency, current_shift
-from seaecho.scattering.ring import Ring
+from seaecho.scattering.realised.ring import Ring
 from seaecho.scattering.theory import Components, Orders, Theory
 from seaecho.signal import synthesis
 from seaecho.signal.echo import range_cells, samples_from_the_waves

@@ -12,8 +12,8 @@ from seaecho.geometry.look import radio_wavenumber
 from seaecho.radar.link import Link
 from seaecho.radar.system import on_one_platform
 from seaecho.scattering.coupling import dot
-from seaecho.scattering.motion import FASTEST_FOLLOWED, buoy_spectra, sways_of
-from seaecho.scattering.ring import heading
+from seaecho.scattering.motion.antennas import FASTEST_FOLLOWED, buoy_spectra, sways_of
+from seaecho.scattering.realised.ring import heading
 from seaecho.scattering.theory import ANTENNAS
 from seaecho.signal.synthesis import complex_normal, samples_from_tones
 

@@ -14,8 +14,8 @@ from seaecho import checks
 from seaecho.errors import InputError, warn
 from seaecho.geometry.look import Look
 from seaecho.io.measured.sources import LABELS, opened
+from seaecho.measured.spectrum import MAX_BINS, MeasuredSpectrum
 from seaecho.results import from_decibels
-from seaecho.retrieval.measured import MAX_BINS, MeasuredSpectrum
 
 SCALES = ("db", "linear")
 

@@ -13,7 +13,7 @@ from seaecho.errors import InputError, ValidityWarning, warn
 from seaecho.io.measured.read import spectrum_in
 from seaecho.io.measured.sources import is_netcdf, is_time, opened
 from seaecho.io.text import matching, parse_time
-from seaecho.retrieval.measured import MIN_BINS, MeasuredSpectrum
+from seaecho.measured.spectrum import MIN_BINS, MeasuredSpectrum
 
 _STAMP = re.compile(  # as in 20240201T0900 or 2024-02-01_09-00-00
     r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)"

@@ -15,7 +15,7 @@ from seaecho.io.radars.read import radar_format
 from seaecho.io.rows import NUMBER
 from seaecho.io.table import Table, read_table
 from seaecho.io.text import parse_time, read_bytes
-from seaecho.retrieval.measured import MIN_BINS
+from seaecho.measured.spectrum import MIN_BINS
 
 MAX_MATLAB_BYTES = 2**28
 LABELS = ("receiver", "look")  # the columns and dimensions that tell one spectrum from another

@@ -11,11 +11,10 @@ import numpy as np
 import xarray as xr
 
 from seaecho.cases import Cases
-from seaecho.errors import InputError
+from seaecho.errors import InputError, held_warnings
 from seaecho.ocean.models.jonswap import jonswap
 from seaecho.ocean.sea import Sea
 from seaecho.runner.block import CASE, Batch, Block
-from seaecho.runner.tally import held_warnings
 from seaecho.scattering.geometry import Resolution
 from seaecho.scenario.keys import Cost
 from seaecho.scenario.load import checked_scenario, overridden

@@ -4,11 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from seaecho.errors import InputError, reissue
+from seaecho.errors import InputError, held_warnings, reissue
 from seaecho.io.pattern import read_gain_pattern
 from seaecho.ocean.sea import Sea
 from seaecho.propagation.paths import Propagation
-from seaecho.runner.tally import held_warnings
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.tables.propagation import PropagationSection
 from seaecho.scenario.tables.sea import Waves

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from seaecho.errors import InputError
+from seaecho.errors import InputError, held_warnings
 from seaecho.runner.study import digests
-from seaecho.runner.tally import held_warnings
 from seaecho.scenario.load import checked_scenario, overridden
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.section import normal_name

@@ -11,12 +11,11 @@ import numpy as np
 import xarray as xr
 
 from seaecho import checks
-from seaecho.errors import InputError, warn
+from seaecho.errors import InputError, held_warnings, warn
 from seaecho.results import doppler_settings, plain, result_attributes
 from seaecho.runner.block import CASE
 from seaecho.runner.run import results_of
 from seaecho.runner.study import BLOCK_PASSES, Study, check_cases, chunks_of
-from seaecho.runner.tally import held_warnings
 from seaecho.scattering.cross_section import default_doppler
 from seaecho.scenario.keys import Cost
 from seaecho.scenario.load import checked_scenario, naming, overridden, read_tables, tables_of

@@ -1,7 +1,6 @@
 """The table [[measured]]."""
 
 import contextlib
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import xarray as xr
@@ -133,11 +132,11 @@ class Measured(Section):
 
         return periods_of(self.file, 60 * self.average_minutes if self.average_minutes else None)
 
-    def read_radar(self, paths: list[Path]) -> xr.Dataset:
-        """The chosen range cells of some of the radar's files."""
+    def read_radar(self, period: "Period") -> xr.Dataset:
+        """The chosen range cells of one period's files."""
         from seaecho.io.radars.read import read_radar
 
-        measured = read_radar(paths, **self.arguments("spacing_m", "range_offset_m"))
+        measured = read_radar(period.paths, **self.arguments("spacing_m", "range_offset_m"))
         if self.range_km is None:
             return measured
         ranges = measured["range"].values / 1e3

@@ -13,7 +13,7 @@ from seaecho.radar.crossed_loop import CrossedLoop
 from seaecho.radar.linear_array import TAPERS, LinearArray
 from seaecho.radar.system import Site
 from seaecho.radar.target import Target
-from seaecho.scattering.motion import Motion
+from seaecho.scattering.motion.antennas import Motion
 from seaecho.scenario.keys import Cost, key
 from seaecho.scenario.section import Count, File, Number, OneOrMore, Pairs, Section, one_of
 

@@ -7,7 +7,7 @@ import xarray as xr
 from seaecho.radar.detection import FLUCTUATIONS
 from seaecho.radar.equipment import EQUIPMENT
 from seaecho.results import along, settings_of
-from seaecho.scattering.motion import Motion
+from seaecho.scattering.motion.antennas import Motion
 from seaecho.scenario.summary import Summary, level, number, sea_lines, sea_summary, shown
 
 

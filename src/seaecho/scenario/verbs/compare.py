@@ -9,9 +9,7 @@ from seaecho.errors import InputError, warn
 from seaecho.results import along, decibels
 from seaecho.retrieval.compare import SIDEBAND, compare
 from seaecho.scenario.schema import Scenario
-from seaecho.scenario.summary import Summary, aligned, number, sea_lines, sea_summary, shown
-from seaecho.scenario.verb import Verb, with_sea_state
-from seaecho.scenario.verbs._measured import (
+from seaecho.scenario.series.arguments import (
     look_heading,
     look_summary,
     measured_arguments,
@@ -19,6 +17,8 @@ from seaecho.scenario.verbs._measured import (
     theory_in_words,
     theory_summary,
 )
+from seaecho.scenario.summary import Summary, aligned, number, sea_lines, sea_summary, shown
+from seaecho.scenario.verb import Verb, with_sea_state
 
 
 def _compute(scenario: Scenario) -> xr.Dataset:
@@ -42,7 +42,7 @@ def _one_period(scenario: Scenario) -> dict[str, Any]:
             "file, or lengthen average_minutes."
         )
     frequency = scenario.radar.value("frequency_mhz")
-    return {"measured": table.read_radar(periods[0].paths), "frequency": frequency, **arguments}
+    return {"measured": table.read_radar(periods[0]), "frequency": frequency, **arguments}
 
 
 def _summary(result: xr.Dataset) -> Summary:

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from seaecho.currents.radials import radials
 from seaecho.results import settings_of
-from seaecho.retrieval.radials.currents import radials
 from seaecho.scenario.schema import Scenario
+from seaecho.scenario.series.times import over_periods, radar_table
 from seaecho.scenario.summary import Summary, counted, number
 from seaecho.scenario.verb import Verb
-from seaecho.scenario.verbs._many_times import over_periods, radar_table
 
 
 def _compute(

@@ -12,9 +12,7 @@ from seaecho.errors import InputError
 from seaecho.results import along
 from seaecho.retrieval.retrieve import retrieve
 from seaecho.scenario.schema import Scenario
-from seaecho.scenario.summary import Summary, aligned, number
-from seaecho.scenario.verb import Verb
-from seaecho.scenario.verbs._measured import (
+from seaecho.scenario.series.arguments import (
     QUANTITIES,
     look_heading,
     look_summary,
@@ -22,8 +20,10 @@ from seaecho.scenario.verbs._measured import (
     theory_in_words,
     theory_summary,
 )
-from seaecho.scenario.verbs._series import retrieved_series
-from seaecho.scenario.verbs._series_summary import series_lines, series_summary, series_table
+from seaecho.scenario.series.spectra import retrieved_series
+from seaecho.scenario.series.summary import series_lines, series_summary, series_table
+from seaecho.scenario.summary import Summary, aligned, number
+from seaecho.scenario.verb import Verb
 
 _NO_SECOND_ORDER = "no second order shows above the noise"
 

@@ -16,7 +16,7 @@ from seaecho.radar.spectrum import WIDEST_NARROW_BEAM
 from seaecho.radar.system import Site
 from seaecho.results import decibels
 from seaecho.scattering.bins import bin_edges, bin_width
-from seaecho.scattering.look_table import LookTable
+from seaecho.scattering.looks.table import LookTable
 from seaecho.scattering.peaks import current_shift, doppler_of_motion
 from seaecho.studies.coverage.survey import Survey
 

@@ -7,6 +7,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seaecho.errors import InputError, warn
+from seaecho.geometry.dilution import dilution
+from seaecho.geometry.grid import Grid
 from seaecho.ocean.current import Current
 from seaecho.ocean.sea import SeaLike
 from seaecho.propagation.land import Land
@@ -19,8 +21,6 @@ from seaecho.results import described
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.theory import Components, Orders, Theory
 from seaecho.studies.coverage.cells import levels_at
-from seaecho.studies.coverage.dilution import dilution
-from seaecho.studies.coverage.grid import Grid
 from seaecho.studies.coverage.survey import Survey
 from seaecho.studies.coverage.thresholds import Thresholds
 from seaecho.studies.coverage.variables import as_dataset

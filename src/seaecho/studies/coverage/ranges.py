@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seaecho import bounds, checks
-from seaecho.errors import InputError, Share, warn
+from seaecho.errors import InputError, Share, held_warnings, warn
 from seaecho.geometry.position import Position, compass
 from seaecho.ocean.current import Current
 from seaecho.ocean.sea import Sea, SeaLike, as_sea
@@ -21,7 +21,7 @@ from seaecho.radar.noise import Noise
 from seaecho.radar.snr import SIDEBAND_REACH, SNRS
 from seaecho.radar.system import Radar
 from seaecho.results import described
-from seaecho.runner.tally import Tally, held_warnings
+from seaecho.runner.tally import Tally
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.theory import Components, Orders, Theory
 from seaecho.studies.coverage.cells import levels_at

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seaecho.geometry.grid import Grid
 from seaecho.propagation.land import Land
 from seaecho.radar.snr import SNRS
 from seaecho.results import described
 from seaecho.scattering.peaks import SIDES
-from seaecho.studies.coverage.grid import Grid
 
 MAPS = {
     "half_angle": ("half the bistatic angle", "degree"),

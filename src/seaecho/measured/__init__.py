@@ -1,0 +1,1 @@
+"""What a radar recorded: a spectrum, the scatter of its bins, and its Bragg lines."""

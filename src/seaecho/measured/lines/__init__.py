@@ -1,0 +1,1 @@
+"""The finder of Bragg lines: where they are, their shapes and their limits."""

@@ -1,0 +1,79 @@
+"""QARTOD's flags, and the verdict that several tests give together.
+
+The values are those of IOOS's manuals for the quality control of real-time data.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+GOOD, NOT_EVALUATED, SUSPECT, BAD, MISSING = 1, 2, 3, 4, 9
+MEANINGS = {
+    GOOD: "good",
+    NOT_EVALUATED: "not_evaluated",
+    SUSPECT: "suspect",
+    BAD: "bad",
+    MISSING: "missing",
+}
+
+
+def graded(*, bad: Any = False, suspect: Any = False, evaluated: Any = True) -> np.ndarray:
+    """One test's flags, from masks that broadcast together."""
+    flags = np.where(bad, BAD, np.where(suspect, SUSPECT, GOOD))
+    return np.where(evaluated, flags, NOT_EVALUATED).astype(np.int8)
+
+
+def flag_attributes(long_name: str) -> dict[str, Any]:
+    return {
+        "long_name": long_name,
+        "flag_values": np.array(list(MEANINGS), np.int8),
+        "flag_meanings": " ".join(MEANINGS.values()),
+    }
+
+
+def verdict(tests: Mapping[str, Any], values: xr.Variable) -> dict[str, xr.Variable]:
+    """`qc_flag`, the worst flag of any test that was evaluated, and `qc_reasons`, which says why.
+
+    Args:
+        tests: Each test's flags, which broadcast against `values`. A test's place is its bit in
+            stored results, so add new ones at the end.
+        values: What was tested. NaN is missing.
+    """
+    present = np.isfinite(values.values)
+    flags = np.stack([np.broadcast_to(each, values.shape) for each in tests.values()])
+    worst = np.where((flags == NOT_EVALUATED) | (flags == MISSING), 0, flags).max(axis=0)
+    flag = np.where(present, np.where(worst, worst, NOT_EVALUATED), MISSING).astype(np.int8)
+    masks = 1 << np.arange(len(tests), dtype=np.int32)
+    reasons = np.tensordot(masks, ((flags == SUSPECT) | (flags == BAD)) & present, 1)
+    why = {
+        "long_name": "the tests that found the value suspect or bad",
+        "flag_masks": masks,
+        "flag_meanings": " ".join(tests),
+    }
+    attrs = flag_attributes("worst flag of the tests") | {"standard_name": "aggregate_quality_flag"}
+    return {
+        "qc_flag": xr.Variable(values.dims, flag, attrs),
+        "qc_reasons": xr.Variable(values.dims, reasons.astype(np.int32), why),
+    }
+
+
+def unless_bad(result: xr.Dataset, name: str) -> xr.DataArray:
+    """A variable, with NaN where the flag that it names in `ancillary_variables` is bad.
+
+    Results of releases that had no flags are left whole.
+    """
+    values = result[name]
+    for ancillary in values.attrs.get("ancillary_variables", "").split():
+        if ancillary.endswith("qc_flag") and ancillary in result:
+            return values.where(result[ancillary] != BAD)
+    return values
+
+
+def reason_counts(reasons: xr.DataArray) -> dict[str, int]:
+    """How many values raise each bit of a variable of `flag_masks`, if any does."""
+    values = np.nan_to_num(reasons.values).astype(np.int32)
+    pairs = zip(reasons.attrs["flag_meanings"].split(), reasons.attrs["flag_masks"], strict=True)
+    counts = {name: int(np.count_nonzero(values & mask)) for name, mask in pairs}
+    return {name: count for name, count in counts.items() if count}

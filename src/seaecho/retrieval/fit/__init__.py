@@ -1,0 +1,1 @@
+"""The likelihood of a sea, and the search for the seas that fit."""

@@ -1,0 +1,1 @@
+"""Forward models, which turn a sea into the bands of one measurement."""

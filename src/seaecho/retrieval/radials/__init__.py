@@ -1,1 +1,0 @@
-"""Radial currents from a radar's own files: by direction finding, or by beams."""

@@ -1,0 +1,1 @@
+"""What a retrieval reports: its estimates, its flags and its dataset."""

@@ -1,0 +1,1 @@
+"""The echo in a retrieval's bands, with its derivatives."""

@@ -1,0 +1,288 @@
+"""Cross sections of one sea along thousands of looks, from the echo at a few of them.
+
+The patch term is tabulated at the half angles and normals around the looks, and interpolated on an
+axis that keeps its peaks aligned. The antenna terms need no half angle: each is a sideband, set by
+the bearing of one leg, on each look's own Bragg lines. Those lines are never interpolated.
+"""
+
+import copy
+import math
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from seaecho.compiled import in_parallel
+from seaecho.geometry.legs import LARGEST_HALF_ANGLE
+from seaecho.ocean.dispersion import wave_frequency
+from seaecho.ocean.sea import Sea
+from seaecho.scattering.first_order import line_power
+from seaecho.scattering.geometry import Resolution, rounded_reach
+from seaecho.scattering.high_seas import kept_and_gained
+from seaecho.scattering.kernels.aligned import (
+    AXIS_SIZE,
+    Mixtures,
+    add_mixtures,
+    cell_ends,
+    knots_of,
+)
+from seaecho.scattering.looks.line_cores import line_cores
+from seaecho.scattering.operator import Echo, EchoOperator
+from seaecho.scattering.range_response import RangeResponse
+from seaecho.scattering.theory import ANTENNAS, Theory
+from seaecho.scattering.validity import Validity
+
+_NORMALS = 72  # round the circle; twice as many for very narrow swell
+# A fine grid asks for finer panels than these, whose gain would be lost in the interpolation.
+_FINEST = {"angle": 8.0, "frequency": 0.06, "doppler": 0.02}
+
+
+def _half_angle_nodes() -> np.ndarray:
+    """At most 5 degrees apart, and closer where the Bragg frequency, as √cos φ, falls quickly."""
+    angle = np.linspace(0, LARGEST_HALF_ANGLE, 9000)
+    steps = angle / 5 + 60 * (1 - np.sqrt(np.cos(np.radians(angle))))
+    nodes = np.interp(np.linspace(0, steps[-1], math.ceil(steps[-1]) + 1), steps, angle)
+    # The two ridges of the coupling lie on each other at zero, and part within a degree.
+    return np.insert(nodes, 1, nodes[1] / 2.5 ** np.arange(6, 0, -1))
+
+
+_HALF_ANGLES = _half_angle_nodes()
+
+
+class LookTable:
+    """One record of a sea along flat arrays of `half_angle` and `normal`, in degrees.
+
+    `max_doppler` is the largest still-water shift that will be asked for, in hertz.
+    """
+
+    def __init__(
+        self,
+        sea: Sea,
+        theory: Theory,
+        response: RangeResponse,
+        *,
+        half_angle: np.ndarray,
+        normal: np.ndarray,
+        frequency: float,
+        max_doppler: float,
+    ) -> None:
+        self._sea, self._theory, self._response = sea, theory.for_one_sea(), response
+        self._half_angle, self.normal = np.ravel(half_angle), np.ravel(normal)
+        self._frequency, self.components = frequency, theory.components
+        self.has_skirts = response.has_skirts
+        self._antenna_tables: dict[tuple[str, bool, Sea], Mixtures] = {}
+        # The aligned axis stretches a little between a look and the nodes around it.
+        self._reach = rounded_reach(1.05 * max_doppler + 0.03)
+
+        # The still-water Bragg frequency, and the power of the negative and the positive line.
+        self.bragg_frequency, self.bragg_power = np.empty(0), np.empty((0, 2))
+        if self.normal.size:
+            geometry = self._geometry = theory.geometry(frequency, self._half_angle)
+            self.bragg_frequency = wave_frequency(geometry.bragg_wavenumber, theory.depth)
+            waves = sea.density(self.bragg_frequency, np.add.outer([180, 0], self.normal))
+            self.bragg_power = (line_power(geometry) * waves).T
+            self._tabulate()
+
+    def heard_by(self, theory: Theory) -> Self:
+        """This table for a link whose theory differs from the first only at the antennas."""
+        table = copy.copy(self)
+        table._theory = theory.for_one_sea()
+        for name in set(ANTENNAS).intersection(theory.computed) if self.normal.size else ():
+            table._antenna_table(name)
+        return table
+
+    def spectra(
+        self,
+        edges: np.ndarray,
+        looks: Any = slice(None),
+        *,
+        shift: Any = 0.0,
+        slide: Any = 0.0,
+        weight: Any = 1.0,
+        rows: np.ndarray | None = None,
+        size: int | None = None,
+        cores: bool = True,
+    ) -> dict[str, np.ndarray]:
+        """Each component of the chosen `looks`, averaged between `edges`, as (looks, bins).
+
+        Each spectrum is moved by its `shift` in hertz and multiplied by its `weight`, and its two
+        lines are spread evenly over `slide` hertz, (looks, 2). With `rows`, the spectra are summed
+        into those rows of `size`. Without `cores`, the first order is only the lines' skirts.
+        """
+        looks = np.arange(self.normal.size)[looks]
+        rows = np.arange(looks.size) if rows is None else rows
+        shift, weight = (np.full(looks.size, value, float) for value in (shift, weight))
+        shape = size or looks.size, edges.size - 1
+        spectra = {name: np.zeros(shape) for name in self._theory.components}
+        if not looks.size:
+            return spectra
+        antennas = set(ANTENNAS).intersection(self._theory.computed)
+        tables = self._tables | {name: self._antenna_table(name) for name in antennas}
+
+        def add(name: str) -> None:
+            carriers = [(shift, weight)] if name in tables else []
+            if name in ANTENNAS:
+                bragg, power = self.bragg_frequency[looks], self.bragg_power[looks]
+                carriers = [(shift + (2 * n - 1) * bragg, weight * power[:, n]) for n in (0, 1)]
+            for centre, scale in carriers:
+                add_mixtures(tables[name], looks, centre, scale, rows, edges, spectra[name])
+            spectra[name] /= np.diff(edges)
+            if cores and name == "first_order":
+                spectra[name] += self.cores(edges, looks, shift, slide, weight, rows, shape[0])
+
+        in_parallel(add, self._theory.computed)
+        return spectra
+
+    def cores(
+        self,
+        edges: np.ndarray,
+        looks: np.ndarray,
+        shift: np.ndarray,
+        slide: Any,
+        weight: np.ndarray,
+        rows: np.ndarray,
+        size: int,
+    ) -> np.ndarray:
+        """The part of `spectra` that is the cores of the Bragg lines."""
+        powers = np.zeros((size, edges.size - 1))
+        for side in range(2):
+            for look, bins, power in line_cores(
+                self._sea,
+                self._geometry.take(looks),
+                self._response,
+                waves_from=self.normal[looks] + 180 * (1 - side),
+                sign=2 * side - 1,
+                shift=shift,
+                slide=np.broadcast_to(slide, (looks.size, 2))[:, side],
+                edges=edges,
+                kept=self._kept[looks, side],
+                gained=self._gained[looks, side],
+            ):
+                np.add.at(powers, (rows[look], bins), weight[look] * power)
+        return powers / np.diff(edges)
+
+    def _tabulate(self) -> None:
+        """Make the patch's tables, and leave in the lines what they keep."""
+        theory, skirts = self._theory, self._response.has_skirts
+        names = tuple(
+            n for n in theory.components if n == "patch" or (n == "first_order" and skirts)
+        )
+        self._tables, (kept, calm, variance) = self._tabulated(
+            self._sea,
+            replace(theory, components=names),
+            self._half_angle,
+            self.normal,
+            self._reach,
+        )
+        self._kept, self._gained = kept_and_gained(calm, kept)
+        self.bragg_power = self._kept * self.bragg_power + self._gained
+        self._warn(variance.max())
+
+    def _antenna_table(self, name: str) -> Mixtures:
+        """One antenna's term, which is made once for all the links that have the same."""
+        theory = replace(self._theory, components=(name,), all_orders=False)
+        sea = theory.antenna_seas.get(name, self._sea)
+        if (key := (name, theory.shared_antenna, sea)) not in self._antenna_tables:
+            bearing = self.normal + self._half_angle * (1 if name == "transmitter" else -1)
+            reach = rounded_reach(self._reach + self.bragg_frequency.max())
+            tables, _ = self._tabulated(sea, theory, np.zeros_like(bearing), bearing, reach)
+            self._antenna_tables[key] = tables[name]
+        return self._antenna_tables[key]
+
+    def _tabulated(
+        self, sea: Sea, theory: Theory, half_angle: np.ndarray, normal: np.ndarray, reach: float
+    ) -> tuple[dict[str, Mixtures], np.ndarray]:
+        """The theory's components at the nodes around these looks, and at the looks themselves
+        the echo's `lines`, `first_order_lines` and `phase_variance`, as (3, looks, 2)."""
+        theory = replace(theory, antenna_seas={})
+        resolution, compass = Resolution.needed_by([sea]), _Compass(sea)
+        if resolution.kinks and not set(ANTENNAS).intersection(theory.components):
+            steps = {key: max(getattr(resolution, key), at) for key, at in _FINEST.items()}
+            resolution = resolution._replace(**steps)
+        normals, normal_shares = _neighbours(compass.normals, compass.wrapped(normal))
+        normals %= compass.normals.size - 1
+        corners = 2 if half_angle.any() else 1
+        angles, angle_shares = (
+            part[:, :corners] for part in _neighbours(_HALF_ANGLES, np.abs(half_angle))
+        )
+        # A negative half angle is a positive one seen in a mirror, and uses the same kernel.
+        mirrored = (half_angle < 0)[:, None] & (angles > 0)
+        shape = _HALF_ANGLES.size, 2, compass.normals.size
+        keys = np.ravel_multi_index(
+            (angles[..., None], mirrored[..., None], normals[:, None]), shape
+        )
+        keys, spectra = np.unique(keys.ravel(), return_inverse=True)
+        node, mirror, turn = np.unravel_index(keys, shape)
+        summed = {name: np.zeros((keys.size, AXIS_SIZE)) for name in theory.components}
+        lines = np.empty((3, keys.size, 2))
+
+        def fill(number: int) -> None:
+            geometry = theory.geometry(self._frequency, _HALF_ANGLES[number])
+            chosen = node == number
+            edges = cell_ends(knots_of(geometry), 0.99 * reach)
+            seas = compass.seen_along(compass.normals[turn[chosen]], mirror[chosen])
+            rows = slice(chosen.argmax(), chosen.argmax() + chosen.sum())
+
+            def keep(echo: Echo) -> None:
+                for name, powers in echo.components.items():
+                    np.cumsum(powers, axis=1, out=summed[name][rows][echo.cases, 1:])
+                values = echo.lines, echo.first_order_lines, echo.phase_variance[:, None]
+                lines[:, rows][:, echo.cases] = np.broadcast_arrays(*values)
+
+            EchoOperator(
+                geometry, theory, edges, resolution, response=self._response, detached=True
+            ).apply(seas, np.zeros(chosen.sum()), keep)
+
+        in_parallel(fill, np.unique(node))
+        shares = (angle_shares[..., None] * normal_shares[:, None]).reshape(normal.size, -1)
+        knots = knots_of(theory.geometry(self._frequency, half_angle))
+        spectra = spectra.reshape(shares.shape)
+        tables = {name: Mixtures(each, spectra, shares, knots) for name, each in summed.items()}
+        return tables, np.einsum("vlcs,lc->vls", lines[:, spectra], shares)
+
+    def _warn(self, phase_variance: float) -> None:
+        """The warnings of `cross_section`, for the look with the shortest Bragg waves."""
+        look = self.bragg_frequency.argmax()
+        geometry = self._theory.geometry(self._frequency, self._half_angle[look])
+        seas = self._sea, *self._theory.antenna_seas.values()
+        validity = Validity(seas, np.array([self._frequency]))
+        validity.check_bragg_lines(self._sea, geometry, self.normal[[look]])
+        validity.phase_variance[:] = phase_variance
+        validity.warn(self._theory)
+
+
+class _Compass:
+    """The normals at which a sea is tabulated, and the sea as it looks along them.
+
+    Turning the sea lets all normals share one pass through a kernel. The normals lie on the
+    directions of an even grid, so that turning it loses nothing.
+    """
+
+    def __init__(self, sea: Sea) -> None:
+        self._sea, (models, grids) = sea, sea.parts()
+        wanted = _NORMALS * (1 + any(model.narrowness > 1 for model in models))
+        origin, given = 0.0, 360
+        if len(grids) == 1:
+            direction = grids[0].direction
+            if np.allclose(np.diff(direction), 360 / direction.size, atol=0.01):
+                origin, given = direction[0], direction.size
+        count = given * math.ceil(wanted / given)
+        self._directions = np.arange(count) * (360 / count)
+        self.normals = origin + np.append(self._directions[:: count // wanted], 360)
+
+    def wrapped(self, normal: np.ndarray) -> np.ndarray:
+        return self.normals[0] + (normal - self.normals[0]) % 360
+
+    def seen_along(self, normal: np.ndarray, mirrored: np.ndarray) -> Sea:
+        """A batch of the sea with each `normal` turned to north, and reflected if `mirrored`."""
+        batch = self._sea.take(np.zeros(normal.size, int))
+        view = {"sign": 1 - 2 * mirrored, "directions": self._directions}
+        return Sea(batch.cases, tuple(each.seen_along(normal, **view) for each in batch.systems))
+
+
+def _neighbours(nodes: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes on either side of each value, and their weights, as (values, 2)."""
+    place = np.interp(values, nodes, np.arange(nodes.size))
+    below = np.floor(place)
+    index = np.stack([below, np.ceil(place)], axis=1).astype(int)
+    return index, np.stack([1 - (place - below), place - below], axis=1)

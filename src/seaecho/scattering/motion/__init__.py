@@ -1,0 +1,1 @@
+"""Antennas that move, and what that does to the echo."""

@@ -1,0 +1,1 @@
+"""Running a verb at every time of a series of measurements."""

@@ -1,0 +1,90 @@
+"""The summary and the table of a retrieval at many times, or in many cells."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from seaecho.retrieval.report.flag_bits import flag_counts
+from seaecho.scenario.series.arguments import QUANTITIES, theory_in_words, theory_summary
+from seaecho.scenario.summary import Summary, aligned, counted, number, shown
+
+_COLUMNS = {name: each for name, each in QUANTITIES.items() if not name.startswith("current")}
+_MOST_ROWS = 12
+
+
+def series_summary(result: xr.Dataset) -> Summary:
+    """An array's figures are the medians of its cells."""
+    time, cells = result["time"].values, result["hs"].dims[1:]
+    rows = result[[*_COLUMNS, "hs_interval", "reason"]].isel(time=slice(_MOST_ROWS)).compute()
+    labels = np.datetime_as_string(time, "s", "UTC") if time.dtype.kind == "M" else time
+    hs = result["hs"].to_series().dropna()
+    return {
+        **theory_summary(result),
+        "site": result.attrs.get("site"),
+        "files": int(result.attrs["files"]),
+        "skipped_files": result.attrs["skipped_files"].splitlines(),
+        "times": time.size,
+        "failed_times": int((result["reason"].values != "").sum()),
+        "first_time": labels[0].item(),
+        "last_time": labels[-1].item(),
+        "cells": {dim: result.sizes[dim] for dim in cells},
+        "results": result["hs"].size,
+        "with_waves": hs.size,
+        "median_hs_m": number(hs.median()),
+        "min_hs_m": number(hs.min()),
+        "max_hs_m": number(hs.max()),
+        "flags": flag_counts(result["quality_flags"]),
+        "first_results": [
+            {
+                "time": labels[n].item(),
+                **{key: _median(rows[name][n]) for name, (key, *_) in _COLUMNS.items()},
+                "hs_interval_m": [_median(rows["hs_interval"][n, ..., end]) for end in (0, 1)],
+            }
+            for n in range(rows.sizes["time"])
+        ],
+    }
+
+
+def _median(values: xr.DataArray) -> float | None:
+    known = values.values[values.notnull().values]
+    return float(np.median(known)) if known.size else None
+
+
+def series_lines(summary: Summary) -> Iterator[str]:
+    site = f" of {summary['site']}" if summary["site"] else ""
+    yield f"Retrieved at {theory_in_words(summary)}"
+    yield f"  {counted(summary['times'], 'time')}, from {counted(summary['files'], 'file')}{site}"
+    if cells := summary["cells"]:
+        sizes = " and ".join(counted(size, dim) for dim, size in cells.items())
+        yield f"  {sizes}; the table gives their medians"
+    first = summary["first_results"]
+    columns = [each for each in _COLUMNS.values() if any(row[each[0]] is not None for row in first)]
+    rows = [["Time", *(heading for _, heading, _ in columns), "90 % interval of Hs"]]
+    for row in first:
+        low, high = row["hs_interval_m"]
+        interval = "" if low is None else f"{low:.2f} to {high:.2f}"
+        rows.append([str(row["time"]), *(shown(row[k], form) for k, _, form in columns), interval])
+    yield from aligned(rows)
+    if more := summary["times"] - len(first):
+        yield f"  and {more:,} more, up to {summary['last_time']}"
+    if summary["with_waves"] and summary["results"] > len(first):
+        yield (
+            f"Hs runs from {summary['min_hs_m']:.2f} to {summary['max_hs_m']:.2f} m, in "
+            f"{summary['with_waves']:,} of {summary['results']:,} results"
+        )
+    flags = ", ".join(f"{name} ({count:,})" for name, count in summary["flags"].items())
+    yield f"Flags: {flags or 'none'}"
+
+
+def series_table(result: xr.Dataset) -> xr.Dataset:
+    """One row for each time, and for each of an array's cells."""
+    columns: dict[str, xr.DataArray] = {}
+    for name, (key, *_) in QUANTITIES.items():
+        if name in result:
+            low, high = (result[f"{name}_interval"].isel(bound=n, drop=True) for n in (0, 1))
+            columns |= {key: result[name], f"{key}_low": low, f"{key}_high": high}
+    if "range" in result["hs"].dims:
+        columns["normal_current_ms"] = result["normal_current"]
+    table = xr.Dataset(columns | {name: result[name] for name in ("quality_flags", "reason")})
+    return table.rename(range="range_m") if "range" in table.dims else table
