@@ -124,22 +124,29 @@ def pattern_dataset(angle: np.ndarray, loops: np.ndarray, attrs: dict[str, Any])
     )
 
 
-def ideal_loops(angle: np.ndarray, phases: ArrayLike | None = None) -> np.ndarray:
-    """The responses of two ideal loops that lead the monopole by `phases` degrees."""
+def ideal_loops(
+    angle: np.ndarray, phases: ArrayLike | None = None, amplitudes: ArrayLike | None = None
+) -> np.ndarray:
+    """The responses of two ideal loops that lead the monopole by `phases` degrees, and whose
+    voltages are at most `amplitudes` times the monopole's."""
     lead = checks.numbers([0, 0] if phases is None else phases, "phases", unit="degrees")
-    if lead.shape != (2,):
-        raise InputError(
-            f"phases has {lead.size} values. Give one angle for each of the two loops."
-        )
+    gain = checks.numbers([1, 1] if amplitudes is None else amplitudes, "amplitudes", above=0)
+    for name, values in (("phases", lead), ("amplitudes", gain)):
+        if values.shape != (2,):
+            raise InputError(
+                f"{name} has {values.size} values. Give one for each of the two loops."
+            )
     theta = np.radians(angle)
-    return np.column_stack([np.cos(theta), np.sin(theta)]) * np.exp(1j * np.radians(lead))
+    return np.column_stack([np.cos(theta), np.sin(theta)]) * gain * np.exp(1j * np.radians(lead))
 
 
-def ideal_pattern(antenna_bearing: float, phases: ArrayLike | None = None) -> xr.Dataset:
+def ideal_pattern(
+    antenna_bearing: float, phases: ArrayLike | None = None, amplitudes: ArrayLike | None = None
+) -> xr.Dataset:
     """The pattern of ideal loops, at every degree."""
     angle = np.arange(180.0, -180.0, -1)
     attrs = {"ideal": 1, "antenna_bearing": antenna_bearing}
-    return pattern_dataset(angle, ideal_loops(angle, phases), attrs)
+    return pattern_dataset(angle, ideal_loops(angle, phases, amplitudes), attrs)
 
 
 def checked_pattern(pattern: object) -> xr.Dataset:
