@@ -89,12 +89,12 @@ class Block:
             self.warnings.add_warnings(held, sound)
 
     def computed(self) -> "Block":
-        """A copy with the results in place of the batches. A failed case is NaN, or zero."""
+        """A copy with the results in place of the batches. A failed case is `blank`."""
         done = copy.copy(self)
         done.reasons, done.warnings = self.reasons.copy(), copy.deepcopy(self.warnings)
         done.retry, done.batches = self.retry.copy(), []
         done.values = {
-            name: np.full((self.reasons.size, *like.shape), blank(like.dtype), like.dtype)
+            name: np.full((self.reasons.size, *like.shape), blank(like), like.dtype)
             for name, like in self._example.items()
         }
         for batch in self.batches:
@@ -151,9 +151,11 @@ def one_by_one(
     return prepare
 
 
-def blank(dtype: np.dtype) -> float:
-    """What a variable holds for a case with no result."""
-    return math.nan if dtype.kind in "fc" else 0
+def blank(variable: xr.DataArray) -> float:
+    """What a variable holds for a case with no result: NaN, its flag for missing, or zero."""
+    meanings = variable.attrs.get("flag_meanings", "").split()
+    flags = dict(zip(meanings, variable.attrs.get("flag_values", ()), strict=False))
+    return math.nan if variable.dtype.kind in "fc" else int(flags.get("missing", 0))
 
 
 def unlike_labels(one: xr.Dataset, other: xr.Dataset) -> Hashable | None:

@@ -267,7 +267,7 @@ def _lay_out(path: Path, study: Study) -> None:
 
     chunks = {dim: study.chunks[dim] for dim in study.sizes}
     for variable_name, variable in example.data_vars.items():
-        declare(str(variable_name), variable.variable, chunks, blank(variable.dtype))
+        declare(str(variable_name), variable.variable, chunks, blank(variable))
     declare("status", xr.Variable((), np.int8(0), _STATUS), chunks, UNFINISHED)
     declare("reason", xr.Variable((), "", {"long_name": "why the case failed"}), chunks, "")
     group.create_array(

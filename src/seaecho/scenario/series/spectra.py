@@ -13,19 +13,19 @@ from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.retrieval.retrieve import retrieve
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.series.arguments import radar_arguments, theory_arguments
-from seaecho.scenario.series.times import BLOCK, Times, over_periods, over_times
+from seaecho.scenario.series.times import Across, Times, over_periods, over_times
 
 _SAME_TIME = np.timedelta64(10, "m")  # radars that share a band take turns
 
 
 def retrieved_series(
-    scenario: Scenario, store: Path | None, scheduler: str | None
+    scenario: Scenario, store: Path | None, scheduler: str | None, across: Across | None = None
 ) -> xr.Dataset | None:
     """The sea state along `time`; None if each look has just one spectrum."""
     tables = scenario.measured
     if any(table.holds_radar_files() for table in tables):
         function = functools.partial(retrieve, **radar_arguments(scenario, "retrieve"))
-        return over_periods(scenario, function, store, scheduler)
+        return over_periods(scenario, function, store, scheduler, across=across)
     looks = [SpectrumSeries(table.file, **table.spectrum_arguments()) for table in tables]
     if not any(look.is_series for look in looks):
         return None
@@ -48,13 +48,12 @@ def retrieved_series(
         time=xr.Variable("time", time, {"long_name": "time of the first look's spectrum"}),
         read=read,
         settings={"reading": [table.spectrum_arguments() for table in tables]},
-        inputs={f"measured.{n}.file": table.file for n, table in enumerate(tables)},
-        files=len({path for look in looks for path in look.paths}),
+        sources=[[look.paths[n] for look, n in zip(looks, row, strict=True)] for row in places],
         faults=[fault for look in looks for fault in look.faults],
-        block=BLOCK,
     )
     arguments = {"frequency": scenario.radar.frequency, **theory_arguments(scenario)}
-    return over_times(times, functools.partial(_without_bins, **arguments), store, scheduler)
+    function = functools.partial(_without_bins, **arguments)
+    return over_times(scenario, times, function, store, scheduler, across=across)
 
 
 def _without_bins(spectra: list[MeasuredSpectrum], **arguments: Any) -> xr.Dataset:

@@ -2,7 +2,7 @@
 
 import functools
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,7 +18,6 @@ from seaecho.runner.study import Study, digests
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.tables.measured import Measured
 
-BLOCK, _BLOCK_BYTES = 4, 2**23  # times written at once, if their files are no larger than this
 _TRIALS = 24  # if so many times fail, from all through a series, the fault is in the settings
 _MOST_PROCESSES, _FITS_TO_A_PROCESS = 8, 6
 
@@ -26,13 +25,19 @@ _MOST_PROCESSES, _FITS_TO_A_PROCESS = 8, 6
 class Times(NamedTuple):
     """What is measured at each of many times."""
 
-    time: xr.Variable
+    time: xr.Variable  # rising
+    sources: Sequence[Sequence[Path]]  # the files of each time, from any of the tables
     read: Callable[[int], Any]  # what the function takes at one of them
-    settings: dict[str, Any]  # how it is read
-    inputs: dict[str, Path]
-    files: int
-    faults: list[str]  # why each file that has no time was left out
-    block: int  # how many times are held, and written, together
+    faults: Sequence[str] = ()  # why each file that has no time was left out
+    settings: Mapping[str, Any] = {}  # how the files are read, for the attribute `settings`
+    growing: Sequence[str] = ()  # dimensions whose labels may differ in a later run, such as sites
+
+
+class Across(NamedTuple):
+    """A step that looks across times."""
+
+    function: Callable[[xr.Dataset], xr.Dataset]  # redoes the flags of consecutive times
+    span: np.timedelta64  # how far it looks on each side
 
 
 class _Computed(NamedTuple):
@@ -54,23 +59,22 @@ def over_periods(
     function: Callable[[xr.Dataset], xr.Dataset],
     store: Path | None = None,
     scheduler: str | None = None,
+    *,
+    across: Across | None = None,
 ) -> xr.Dataset:
     """`over_times` for a function of what `read_radar` gives for one period."""
     table = scenario.measured[0]
     periods, faults = table.periods()
     chosen = table.arguments("average_minutes", "spacing_m", "range_offset_m")
     time = np.array([period.time for period in periods], "M8[ns]")
-    largest = max(len(period.paths) for period in periods) * periods[0].paths[0].stat().st_size
     times = Times(
         time=xr.Variable("time", time, {"long_name": "middle of the period, UTC"}),
         read=lambda n: table.read_radar(periods[n]),
         settings={**chosen, "range_km": table.range_km},
-        inputs={name: getattr(table, name) for name in table.given("file", "pattern_file")},
-        files=sum(len(period.paths) for period in periods),
+        sources=[period.paths for period in periods],
         faults=faults,
-        block=min(max(_BLOCK_BYTES // largest, 1), BLOCK),
     )
-    result = over_times(times, function, store, scheduler)
+    result = over_times(scenario, times, function, store, scheduler, across=across)
     stated, found = scenario.radar.frequency_mhz, result.attrs["frequency"] / 1e6
     if stated is not None and abs(stated / found - 1) > 0.01:
         warn(f"radar.frequency_mhz is {stated:g}, but the files' own {found:.5g} MHz is used.")
@@ -78,7 +82,13 @@ def over_periods(
 
 
 def over_times(
-    times: Times, function: Callable[[Any], xr.Dataset], store: Path | None, scheduler: str | None
+    scenario: Scenario,
+    times: Times,
+    function: Callable[[Any], xr.Dataset],
+    store: Path | None = None,
+    scheduler: str | None = None,
+    *,
+    across: Across | None = None,
 ) -> xr.Dataset:
     """The results of `function` along `time`. A bad file is recorded, and the others go on.
 
@@ -93,21 +103,22 @@ def over_times(
         )
     example = computed.result.assign_coords(time=times.time).assign_attrs(
         settings=json.dumps(settings_of(computed.result) | plain(times.settings)),
-        files=times.files,
+        files=len({path for paths in times.sources for path in paths}),
         skipped_files="\n".join(faults),
     )
     study = Study(
         sizes={"time": times.time.size},
-        chunks={"time": min(times.block, times.time.size)},
+        chunks={"time": 1},
         example=cf_encoded(example),
         prepare=one_by_one(
             lambda time: computed if time == first else times.read(time),
             functools.partial(_one, function),
         ),
-        inputs=digests(times.inputs) if store else {},
+        inputs=digests({str(n): path for n, path in enumerate(scenario.files())}) if store else {},
         processes=_processes(computed.result, times.time.size - 1),
     )
-    return cf_encoded(results_of(study, store, scheduler))
+    result = results_of(study, store, scheduler)
+    return cf_encoded(across.function(result.load()) if across else result)
 
 
 def _processes(example: xr.Dataset, times: int) -> int:
