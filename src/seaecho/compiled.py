@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 CORES: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
@@ -60,15 +60,40 @@ def _read(module: str) -> tuple[bytes, list[str]]:
     return text, [name.decode() for name in dict.fromkeys(names)]
 
 
+def _if_known(**options: Any) -> dict[str, Any]:
+    """Those of these options that this Numba has.
+
+    They are not public, so any release may drop them. Kernels are then slower, and no less right.
+    """
+    try:
+        known = numba.njit(lambda: None).targetdescr.options
+    except AttributeError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(known, name)}
+
+
+_UNCOUNTED = _if_known(_nrt=False)
+_INLINE = {"error_model": "numpy", **_UNCOUNTED, **_if_known(forceinline=True)}
+_NO_ENTRY = _if_known(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
 # For loops that allocate nothing. Counting references to arrays would cost more than their sums.
-hot_kernel: Any = functools.partial(kernel, _nrt=False)
+hot_kernel: Any = functools.partial(kernel, **_UNCOUNTED)
 # For what only kernels call. It needs no entry from Python, which takes long to compile.
-hot_helper: Any = functools.partial(
-    numba.njit, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
-)
-inlined: Any = functools.partial(hot_helper, forceinline=True)
+hot_helper: Any = functools.partial(numba.njit, error_model="numpy", **_UNCOUNTED, **_NO_ENTRY)
+inlined: Any = functools.partial(hot_helper, **_INLINE)
 # For a formula that NumPy runs on arrays, and that kernels call on single numbers.
-formula: Any = register_jitable(error_model="numpy", _nrt=False, forceinline=True)
+formula: Any = register_jitable(**_INLINE)
+
+
+def in_kernels(function: Any, **options: Any) -> Any:
+    """Decorate what kernels call in place of `function`, which is NumPy's way to the same value."""
+
+    def register(instead: Any) -> Any:
+        jit_options: Any = _INLINE | options
+        overload(function, jit_options=jit_options, strict=False)(lambda *_: instead)
+        return instead
+
+    return register
 
 
 @functools.cache

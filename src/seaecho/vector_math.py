@@ -7,9 +7,9 @@ import math
 from typing import Any
 
 import numpy as np
-from numba.extending import overload
 
-_INLINE: Any = {"forceinline": True, "error_model": "numpy", "fastmath": {"contract"}}
+from seaecho.compiled import in_kernels
+
 _TAYLOR = np.array([1 / math.factorial(n) for n in range(22)])
 
 
@@ -23,26 +23,20 @@ def cos_sin(angle: Any) -> tuple[Any, Any]:
     return np.cos(angle), np.sin(angle)
 
 
-@overload(expm1, jit_options=_INLINE, strict=False)
-def _expm1(x: Any) -> Any:
-    def by_doubling(x: float) -> float:
-        small, odd, even = x * (1 / 256), 0.0, 0.0
-        for n in range(11, 0, -2):  # two chains, so that neither waits
-            odd, even = _TAYLOR[n] + small * small * odd, _TAYLOR[n + 1] + small * small * even
-        total = small * (odd + small * even)
-        for _ in range(8):
-            total = total * total + (total + total)
-        return total
-
-    return by_doubling
+@in_kernels(expm1, fastmath={"contract"})
+def _by_doubling(x: float) -> float:
+    small, odd, even = x * (1 / 256), 0.0, 0.0
+    for n in range(11, 0, -2):  # two chains, so that neither waits
+        odd, even = _TAYLOR[n] + small * small * odd, _TAYLOR[n + 1] + small * small * even
+    total = small * (odd + small * even)
+    for _ in range(8):
+        total = total * total + (total + total)
+    return total
 
 
-@overload(cos_sin, jit_options=_INLINE, strict=False)
-def _cos_sin(angle: Any) -> Any:
-    def about_a_right_angle(angle: float) -> tuple[float, float]:
-        x, odd, even = math.pi / 2 - angle, 0.0, 0.0
-        for n in range(20, -1, -2):
-            odd, even = _TAYLOR[n + 1] - x * x * odd, _TAYLOR[n] - x * x * even
-        return x * odd, even
-
-    return about_a_right_angle
+@in_kernels(cos_sin, fastmath={"contract"})
+def _about_a_right_angle(angle: float) -> tuple[float, float]:
+    x, odd, even = math.pi / 2 - angle, 0.0, 0.0
+    for n in range(20, -1, -2):
+        odd, even = _TAYLOR[n + 1] - x * x * odd, _TAYLOR[n] - x * x * even
+    return x * odd, even

@@ -75,11 +75,9 @@ _TABLE_ROW = types.Array, types.Integer, types.Integer
 def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     kind = signature.args[0]
     assert (kind.ndim, kind.layout) == (3, "C")
-    table = context.make_array(kind)(context, builder, arguments[0])
+    table = cgutils.create_struct_proxy(kind)(context, builder, value=arguments[0])
     index = [context.cast(builder, arguments[n], signature.args[n], types.intp) for n in (1, 2)]
-    row = builder.add(
-        builder.mul(index[0], cgutils.unpack_tuple(builder, table.shape)[1]), index[1]
-    )
+    row = builder.add(builder.mul(index[0], builder.extract_value(table.shape, 1)), index[1])
     vector = context.get_value_type(_Lanes(kind.dtype))
     return builder.gep(builder.bitcast(table.data, vector.as_pointer()), [row])
 
