@@ -1,0 +1,1 @@
+"""LLUV, the text files in which networks exchange radials, ellipticals and totals."""

@@ -1,0 +1,49 @@
+"""Which variable each column of an LLUV table holds, for the reader and the writer alike."""
+
+from typing import NamedTuple
+
+from seaecho.measured.current_map import TESTS
+from seaecho.results import described
+
+
+class Column(NamedTuple):
+    variable: str
+    factor: float | None = None  # the column's value when the variable is 1; None for integers
+
+
+# A file's currents are in cm/s, and positive toward the radar.
+RADIALS = {
+    "VELO": Column("normal_current", -100),
+    "VFLG": Column("vector_flag"),
+    "ESPC": Column("current_spread", 100),
+    "ETMP": Column("temporal_spread", 100),
+    "MAXV": Column("lowest_current", -100),
+    "MINV": Column("highest_current", -100),
+    "ERSC": Column("solutions"),
+    "ERTC": Column("maps"),
+    "EDVC": Column("velocity_count"),
+    "EVAR": Column("wera_variance", 100),
+    "EACC": Column("wera_accuracy", 100),
+}
+TOTALS = {
+    "VELU": Column("eastward_current", 100),
+    "VELV": Column("northward_current", 100),
+    "VFLG": Column("vector_flag"),
+    "UQAL": Column("eastward_current_error", 100),
+    "VQAL": Column("northward_current_error", 100),
+    "CQAL": Column("error_covariance", 1e4),
+    "GDOP": Column("dilution", 1),
+}
+# The variables that only these files have.
+ATTRIBUTES = {
+    "velocity_count": described("solutions at this very bearing (EDVC)", "1"),
+    "wera_variance": described("what a WERA calls the variance (EVAR), in its unit", "m s-1"),
+    "wera_accuracy": described("what a WERA calls the accuracy (EACC)", "m s-1"),
+}
+# QARTOD's columns are Q201 to Q207 now, and were QC06 to QC12.
+FLAGS = {"PRIM": "source"} | {
+    name: test
+    for test, column in TESTS.items()
+    if column
+    for name in (f"QC{int(column[1:]) - 195:02}", column)
+}

@@ -1,0 +1,69 @@
+"""The dataset of totals: current vectors on `time` and a grid, or on `point`.
+
+`site` names each link that gave radials or ellipticals. The attributes are `radius` and, on a
+grid, `cell_size`, both in metres.
+"""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seaecho.measured import qc
+from seaecho.results import described
+
+TITLE = "Current vectors"
+COMPONENTS = ("eastward_current", "northward_current")
+TESTS = ("dilution", "speed", "location", "source")  # add new ones at the end
+_ATTRIBUTES = {
+    f"{way}_current{suffix}": described(
+        f"{words}{way} current",
+        "m s-1",
+        standard_name=f"surface_{way}_sea_water_velocity{modifier}",
+    )
+    for way in ("eastward", "northward")
+    for suffix, words, modifier in (("", "", ""), ("_error", "error of the ", " standard_error"))
+} | {
+    "error_covariance": described("covariance of the two components' errors", "m2 s-2"),
+    "dilution": described("geometric dilution of precision (GDOP)", "1"),
+    "vector_flag": described("the VFLG of an LLUV file", "1"),
+    "radial_count": described("radials used from each site", "1"),
+    "site": {"long_name": "site"},
+    "site_latitude": described("latitude of the site's receiver", "degree"),
+    "site_longitude": described("longitude of the site's receiver", "degree"),
+}
+
+
+def vector_variable(name: str, dims: Hashable | tuple[Hashable, ...], values: Any) -> xr.Variable:
+    """One of the variables or coordinates of totals, with its attributes."""
+    return xr.Variable(dims, values, _ATTRIBUTES[name])
+
+
+def completed(
+    vectors: xr.Dataset,
+    sites: Mapping[str, tuple[float, ...]],
+    counts: np.ndarray,
+    tests: Mapping[str, Any],
+) -> xr.Dataset:
+    """Vectors with their verdict, and their `counts` from sites of these latitudes and longitudes.
+
+    The axes of `counts` are time, site and place.
+    """
+    east = vectors[COMPONENTS[0]].variable
+    added = qc.verdict({name: tests.get(name, qc.NOT_EVALUATED) for name in TESTS}, east)
+    added["radial_count"] = vector_variable(
+        "radial_count", ("time", "site", *east.dims[1:]), counts
+    )
+    for name in COMPONENTS:
+        added[name] = vectors[name].variable.copy(deep=False)
+        error = f" {name}_error" * (f"{name}_error" in vectors)
+        added[name].attrs["ancillary_variables"] = f"qc_flag qc_reasons{error}"
+    latitude, longitude = np.reshape(list(sites.values()), (-1, 2)).T
+    labels = {
+        "site": np.array(list(sites), str),
+        "site_latitude": latitude,
+        "site_longitude": longitude,
+    }
+    coords = {name: vector_variable(name, "site", values) for name, values in labels.items()}
+    return vectors.assign_coords(coords).assign(added)
