@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 import seaecho as se
+from seaecho.ocean.ocean import Ocean
 from seaecho.ocean.single import one_sea
 from seaecho.radar.beam import Beam
 from seaecho.radar.network import receiver_links
@@ -92,7 +93,7 @@ def main():
     print("\nError of sharing in the 120-degree beam (every third patch), over its strongest 60 dB")
     beam = Beam.of(receiver_links(MODEL, radar(), Theory.of(), None)[0], None, None)
     for bistatic_range in RANGES[[0, 20]]:
-        patches = beam.patches(np.array([bistatic_range]), None)
+        patches = beam.patches(np.array([bistatic_range]), Ocean(waves=MODEL))
         legs, power = patches.legs.select(slice(None, None, 3)), patches.power[::3]
         shared, own = shared_and_own(MODEL, legs.half_angle, legs.normal)
         report_error(f"model sea, {bistatic_range / 1e3:g} km", power @ shared, power @ own, 60)

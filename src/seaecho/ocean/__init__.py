@@ -1,1 +1,1 @@
-"""Dispersion, wave spectra and currents."""
+"""Dispersion, wave spectra, currents, and the ocean that holds them at each place."""

@@ -6,11 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 import xarray as xr
-from numba.extending import overload
 
 from seaecho import checks
 from seaecho.cases import Cases
-from seaecho.compiled import formula, in_parallel
+from seaecho.compiled import formula, in_kernels, in_parallel
 from seaecho.errors import InputError, warn
 from seaecho.ocean.system import TAIL_POWER, Detail, Parts, WaveSystem, condensed, tail_factor
 
@@ -187,15 +186,12 @@ def interval(axis: np.ndarray, value: Any, guide: Any = None, at: Any = 0) -> An
     return np.clip(np.searchsorted(axis, value, side="right") - 1, 0, axis.size - 2)
 
 
-@overload(interval, jit_options={"forceinline": True, "_nrt": False}, strict=False)  # type: ignore[typeddict-unknown-key]
-def _guided_interval(axis: Any, value: Any, guide: Any, at: Any) -> Any:
-    def upward(axis: np.ndarray, value: float, guide: np.ndarray, at: float) -> Any:
-        step = guide[np.uint32(at)]
-        while value >= axis[step + 1] and step < axis.size - 2:
-            step = np.uint32(step + 1)
-        return step
-
-    return upward
+@in_kernels(interval)
+def _guided_interval(axis: np.ndarray, value: float, guide: np.ndarray, at: float) -> Any:
+    step = guide[np.uint32(at)]
+    while value >= axis[step + 1] and step < axis.size - 2:
+        step = np.uint32(step + 1)
+    return step
 
 
 def closed_circle(axis: np.ndarray) -> np.ndarray:

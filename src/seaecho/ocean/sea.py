@@ -274,7 +274,7 @@ class Sea:
 SeaLike = Sea | xr.DataArray | xr.Dataset  # the last two as wavespectra holds spectra
 
 
-def wavenumber_jacobian(wavenumber: Any, depth: float) -> Any:
+def wavenumber_jacobian(wavenumber: Any, depth: Any) -> Any:
     """What turns E in m²/Hz/degree into S(K) in m⁴: S = E c_g / K, with E per rad/s per radian."""
     return group_speed(wavenumber, depth) / wavenumber * PER_RADIAN
 

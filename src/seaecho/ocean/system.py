@@ -1,15 +1,11 @@
 """What every kind of wave system offers."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from seaecho.compiled import formula
-
-if TYPE_CHECKING:
-    from seaecho.ocean.gridded import GriddedWaves
-    from seaecho.ocean.separable import SeparableWaves
 
 TAIL_POWER = -5  # every spectrum continues as f⁻⁵ above its last frequency
 
@@ -23,8 +19,8 @@ def tail_factor(frequency: Any, last_frequency: Any) -> Any:
 class Parts(NamedTuple):
     """Waves as a sum of the two shapes that the kernels can read."""
 
-    separable: "tuple[SeparableWaves, ...]" = ()
-    gridded: "tuple[GriddedWaves, ...]" = ()
+    separable: tuple[Any, ...] = ()  # `SeparableWaves`
+    gridded: tuple[Any, ...] = ()  # `GriddedWaves`
 
 
 class Detail(NamedTuple):

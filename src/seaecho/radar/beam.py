@@ -5,26 +5,23 @@ the quick turn of a thin ellipse round the transmitter.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from seaecho import checks
 from seaecho.errors import InputError
 from seaecho.geometry.legs import LARGEST_HALF_ANGLE, Legs, patch_at
 from seaecho.geometry.look import Look
 from seaecho.geometry.position import Position, compass
-from seaecho.ocean.current import Current
 from seaecho.ocean.dispersion import wave_frequency
+from seaecho.ocean.ocean import Local, Ocean
 from seaecho.radar.antenna import BaseAntenna
 from seaecho.radar.link import Link
 from seaecho.scattering.peaks import doppler_of_motion
 
 MOST_PATCHES = 2_000_000  # for all receivers together
-CurrentField = Current | Callable[[Position], Current] | None
 
 _RECEIVER_STEP, _TRANSMITTER_STEP = 1.0, 2.0  # degrees, where the pattern asks for no less
 
@@ -39,12 +36,15 @@ class Patches:
     receiver_gain: np.ndarray  # which is a factor of `power`
     shift: np.ndarray  # Hz, by the current and the antennas' velocities
     slide: np.ndarray  # Hz by which the negative and the positive line move across the patch
+    local: Local  # the ocean at their centres
 
     @classmethod
-    def none(cls) -> "Patches":
+    def none(cls, local: Local) -> "Patches":
         empty = np.empty(0)
         legs = Legs(**{field.name: empty for field in fields(Legs)})
-        return cls(empty.astype(int), legs, empty, empty, empty, empty.reshape(0, 2))
+        return cls(
+            empty.astype(int), legs, empty, empty, empty, empty.reshape(0, 2), local.select([])
+        )
 
 
 @dataclass(frozen=True)
@@ -101,11 +101,12 @@ class Beam:
     def patches_per_range(self) -> int:
         return self._receiver_cuts().size + self._transmitter_cuts().size
 
-    def patches(self, ranges: np.ndarray, current: CurrentField) -> Patches:
+    def patches(self, ranges: np.ndarray, ocean: Ocean) -> Patches:
         """The patches of sea that are heard at these bistatic ranges."""
         link, cells = self.link, np.flatnonzero(self.lit(ranges))
+        nothing = Patches.none(ocean.at(link.receiver.position))
         if not cells.size:
-            return Patches.none()
+            return nothing
         cuts = self._cuts(ranges[cells])
         row, column = np.nonzero(np.diff(cuts) > 1e-9)
         cell, sides = cells[row], self.start + np.array([cuts[row, column], cuts[row, column + 1]])
@@ -115,37 +116,40 @@ class Beam:
         if link.propagation.land is not None:
             heard &= ~link.propagation.land.covers(centre)
         if not heard.any():
-            return Patches.none()
+            return nothing
         cell, sides, legs = cell[heard], sides[:, heard], legs.select(heard)
+        local = ocean.at(centre).select(heard)
 
         budget = link.budget(legs, aim=self.aim)
         area = legs.patch_area(link.radar.waveform.patch_width, sides[1] - sides[0])
         power = budget.power_per_cross_section * area
         if not (heard := power > 0).any():
-            return Patches.none()
+            return nothing
+        local.warn_of_gaps(f"{link.receiver.name!r} hears no echo from there.")
+        heard &= local.known
         cell, sides, legs = cell[heard], sides[:, heard], legs.select(heard)
 
-        _, shift = self._motion(legs.bearing_from_receiver, ranges[cell], current)
-        left, right = (self._motion(side, ranges[cell], current) for side in sides)
-        bragg_change, shift_change = np.subtract(right, left)
+        middle = self._motion(local := local.select(heard))
+        left, right = (self._motion(ocean.at(self._at(side, ranges[cell]))) for side in sides)
+        # Beside a coast the ocean may be unknown on one side, and the other half then tells.
+        halves = np.array([middle - left, right - middle])
+        bragg_change, shift_change = np.nansum(np.where(np.isnan(halves), halves[::-1], halves), 0)
         slide = np.abs(shift_change[:, None] + np.outer(bragg_change, [-1, 1]))
-        return Patches(cell, legs, power[heard], budget.receiver_gain[heard], shift, slide)
+        gain = budget.receiver_gain[heard]
+        return Patches(cell, legs, power[heard], gain, middle[1], slide, local)
 
     def _at(self, bearing: np.ndarray, ranges: np.ndarray) -> Position:
         sites = self.link.transmitter.position, self.link.receiver.position
         return patch_at(*sites, bearing=bearing, bistatic_range=ranges)
 
-    def _motion(
-        self, bearing: np.ndarray, ranges: np.ndarray, current: CurrentField
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def _motion(self, local: Local) -> np.ndarray:
         """The still-water Bragg frequency and the shift at these places, in hertz."""
-        place, frequency = self._at(bearing, ranges), self.link.radar.frequency
-        legs = self.link.legs(place, masked=True)
+        legs, frequency = self.link.legs(local.places, masked=True), self.link.radar.frequency
         half_angle = np.clip(legs.half_angle, -LARGEST_HALF_ANGLE, LARGEST_HALF_ANGLE)
         look = Look(half_angle=xr.DataArray(half_angle), normal=xr.DataArray(legs.normal))
-        bragg = wave_frequency(np.asarray(look.bragg_wavenumber(frequency)), self.link.depth)
-        drift = np.asarray(doppler_of_motion(look, frequency, *_flow(current, place)))
-        return bragg, drift + self.link.shift(legs)
+        bragg = wave_frequency(np.asarray(look.bragg_wavenumber(frequency)), local.depth)
+        drift = np.asarray(doppler_of_motion(look, frequency, *local.flow))
+        return np.array([bragg, drift + self.link.shift(legs)])
 
     def _cuts(self, ranges: np.ndarray) -> np.ndarray:
         """Rising angles from the start of the sector, in a row for each range."""
@@ -173,20 +177,3 @@ def _own_aim(antenna: BaseAntenna, owner: str) -> float:
             "give a patch to aim at."
         )
     return antenna.boresight or 0.0
-
-
-def _flow(current: CurrentField, place: Position) -> tuple[Any, Any]:
-    """The current's speed and direction at a flat array of places."""
-    if current is None:
-        return 0.0, 0.0
-    shapes = [(), place.shape] if callable(current) else [()]
-    flow: Any = current(place) if callable(current) else current
-    wanted = "a Current(speed=, toward=), or a function that makes one from an array of positions"
-    checks.instance(flow, "current", Current, wanted)
-    for name, value in vars(flow).items():
-        if np.shape(value) not in shapes:
-            raise InputError(
-                f"The current's {name} has shape {np.shape(value)}. Give a single value, or a "
-                "function of position that returns one value for each place."
-            )
-    return np.asarray(flow.speed), np.asarray(flow.toward)

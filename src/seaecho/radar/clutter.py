@@ -2,8 +2,8 @@
 
 A cell is evaluated on its central ellipse. A patch's Bragg lines are computed for its own look, and
 spread evenly between their frequencies at its two sides. The second order, and the far skirts of a
-pulse's lines, are interpolated from a table of half angles and normals. A current that is given as
-a function must be finite up to a degree of bearing beyond the coast.
+pulse's lines, are interpolated from a table of looks. Each patch has the waves, the current and the
+depth of its centre.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,8 @@ import numpy as np
 
 from seaecho.errors import InputError, warn
 from seaecho.geometry.legs import Legs
-from seaecho.radar.beam import MOST_PATCHES, Beam, CurrentField, Patches
+from seaecho.ocean.ocean import Local, Ocean
+from seaecho.radar.beam import MOST_PATCHES, Beam, Patches
 from seaecho.radar.link import Link
 from seaecho.scattering.cross_section import default_doppler
 from seaecho.scattering.looks.swayed import Looks, swayed_spectra
@@ -59,6 +60,13 @@ class Clutter:
         np.add.at(total, self.patches.cell, self.patches.power[:, None] * lines)
         return total
 
+    def mean_hs(self) -> np.ndarray:
+        """The significant height in each range cell, weighted as the beam hears it; or NaN."""
+        patches, size = self.patches, self.ranges.size
+        hs = patches.local.hs if self.looks.size else 0
+        weighted, total = (np.bincount(patches.cell, patches.power * x, size) for x in (hs, 1))
+        return np.divide(weighted, total, np.full(size, np.nan), where=total > 0)
+
     def arrivals(
         self, cell: int, edges: np.ndarray, at_once: int, *, swayed: bool = True
     ) -> Iterator[tuple[Legs, np.ndarray]]:
@@ -95,7 +103,7 @@ class Clutter:
 
 
 def clutter_of(
-    beams: Sequence[Beam], ranges: np.ndarray, *, max_doppler: float, current: CurrentField
+    beams: Sequence[Beam], ranges: np.ndarray, *, max_doppler: float, ocean: Ocean
 ) -> list[Clutter]:
     """What each beam of one radar hears, up to `max_doppler` hertz."""
     count = ranges.size * sum(beam.patches_per_range for beam in beams)
@@ -105,12 +113,13 @@ def clutter_of(
             f"limit is {MOST_PATCHES:,}. Use fewer ranges or receivers, or a narrower sector."
         )
     links = [beam.link for beam in beams]
-    heard = [beam.patches(ranges, current) for beam in beams]
+    heard = [beam.patches(ranges, ocean) for beam in beams]
     shift = max(np.abs(patches.shift).max(initial=0) for patches in heard)
     strong = default_doppler(links[0].radar.frequency)[-1] + shift
     if any(link.theory.platforms.oscillates for link in links):
         max_doppler = max(max_doppler + BEYOND_THE_BINS, strong)
-    tables = look_tables(links, [patches.legs for patches in heard], max_doppler + shift)
+    legs, local = [each.legs for each in heard], [each.local for each in heard]
+    tables = look_tables(links, legs, max_doppler + shift, local)
     clutters = [
         Clutter(beam, ranges, patches, table, looks, strong)
         for beam, patches, (table, looks) in zip(beams, heard, tables, strict=True)
@@ -124,17 +133,22 @@ def clutter_of(
 
 
 def look_tables(
-    links: Sequence[Link], legs: Sequence[Legs], max_doppler: float
+    links: Sequence[Link], legs: Sequence[Legs], max_doppler: float, local: Sequence[Local] = ()
 ) -> list[tuple[LookTable, np.ndarray]]:
-    """For each link, a table and the numbers in it of its flat `legs`. They share their kernels."""
+    """For each link, a table and the numbers in it of its flat `legs`. They share their kernels.
+
+    `local` is the ocean at the end of each link's legs, if it is not the links' own sea and depth.
+    """
+    here = Local.joined(local) if any(each.baseline.size for each in legs) and local else None
     table = LookTable(
-        links[0].sea,
+        here.sea if here else links[0].sea,
         links[0].theory,
         links[0].radar.waveform.response,
         half_angle=np.concatenate([each.half_angle for each in legs]),
         normal=np.concatenate([each.normal for each in legs]),
         frequency=links[0].radar.frequency,
         max_doppler=max_doppler,
+        depth=here and here.depth,
     )
     ends = np.cumsum([0, *(each.baseline.size for each in legs)])
     return [

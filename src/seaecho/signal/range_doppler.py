@@ -12,10 +12,10 @@ from seaecho import bounds, checks
 from seaecho.errors import InputError, warn
 from seaecho.geometry.legs import LONGEST_RANGE, Legs
 from seaecho.geometry.position import Position, checked_position
+from seaecho.ocean.ocean import CurrentField, Ocean, as_ocean, typical, varying
 from seaecho.ocean.sea import SeaLike
-from seaecho.ocean.single import one_sea
 from seaecho.propagation.paths import Propagation
-from seaecho.radar.beam import Beam, CurrentField
+from seaecho.radar.beam import Beam
 from seaecho.radar.clutter import Clutter, clutter_of
 from seaecho.radar.detection import DopplerFilter
 from seaecho.radar.network import noise_density, receiver_links, terms_left_out
@@ -58,7 +58,7 @@ _MAP = ("range", "doppler")
 
 
 def range_doppler(
-    sea: SeaLike,
+    sea: SeaLike | Ocean,
     radar: Radar,
     *,
     noise: Noise,
@@ -88,7 +88,8 @@ def range_doppler(
     echo does not leak between range cells, but a target does.
 
     Args:
-        sea: One record, which is taken to be the same everywhere.
+        sea: One record, which is the same everywhere; or an `Ocean`, which may change with place.
+            Where that has no value there is no echo, and a warning says so.
         radar: One radar or a network.
         noise: The external noise.
         ranges: Rising bistatic ranges (half the sum of the legs) of the cells' centres, in metres.
@@ -118,7 +119,7 @@ def range_doppler(
         their total `power`. `bragg_power` is each line over the whole sector, in W. Each target has
         `target_range`, `target_bearing` and the variables of `spectrum`, in its nearest cell.
         `boresight`, `beam_bearing`, `sector_start`, `sector_width` and `baseline` record the
-        geometry.
+        geometry, and `hs` is the wave height in each cell, weighted as the beam hears it.
 
         With `samples`, also `in_phase` and `quadrature` in √W on (receiver, range, element, time).
         `element_offset` is in metres to the right of the boresight. The sum over the elements of
@@ -143,6 +144,9 @@ def range_doppler(
         >>> bool(near > 8 * far)
         True
     """
+    checks.instance(radar, "radar", Radar, "a Radar")
+    ocean = as_ocean(sea, current=current, depth=depth)
+    sea, depth = typical(ocean, [site.position for site in radar.receivers])
     theory = Theory.of(
         coupling=coupling,
         components=components,
@@ -151,7 +155,7 @@ def range_doppler(
         transmitter_sea=transmitter_sea,
         receiver_sea=receiver_sea,
     ).for_one_sea()
-    links = receiver_links(one_sea(sea), radar, theory, propagation)
+    links = receiver_links(sea, radar, theory, propagation)
     checks.instance(noise, "noise", Noise, "a Noise(figure_db=) or Noise(environment=)")
     if patch is not None and checked_position(patch, "patch").shape:
         raise InputError(f"patch has shape {patch.shape}. Give one place to aim at.")
@@ -195,7 +199,7 @@ def range_doppler(
         )
 
     floors = [noise_density(noise, link) for link in links]
-    clutters, maps = clutter_of(beams, ranges, max_doppler=reach, current=current), []
+    clutters, maps = clutter_of(beams, ranges, max_doppler=reach, ocean=ocean), []
     for clutter, floor in zip(clutters, floors, strict=True):
         heard = _heard(clutter, floor, doppler)
         measured = heard if np.array_equal(own_bins, doppler) else _heard(clutter, floor, own_bins)
@@ -232,10 +236,11 @@ def range_doppler(
         samples=sampling and sampling.samples,
         sample_rate=sampling and sampling.rate,
         seed=seed,
-        current=current,
+        current=ocean.current,
         propagation=links[0].propagation,
         **theory.settings(),
         **terms_left_out(links),
+        **varying(ocean),
     )
     return cf_encoded(result)
 
@@ -306,6 +311,7 @@ def _heard(clutter: Clutter, noise: float, doppler: np.ndarray) -> xr.Dataset:
             for name, part in parts.items()
         },
         "noise": (_MAP, np.full(total.shape, noise), described("noise", "W Hz-1")),
+        "hs": ("range", clutter.mean_hs(), described("significant wave height", "m")),
         "bragg_power": (
             ("range", "side"),
             clutter.bragg_power(),

@@ -14,6 +14,7 @@ from seaecho.ocean.dispersion import wave_frequency
 from seaecho.ocean.sea import Sea
 from seaecho.scattering.first_order import line_power
 from seaecho.scattering.geometry import Geometry
+from seaecho.scattering.looks.anchors import density_of
 from seaecho.scattering.range_response import RangeResponse
 
 _VALUES_AT_ONCE = 2**19
@@ -24,6 +25,7 @@ def line_cores(
     geometry: Geometry,
     response: RangeResponse,
     *,
+    cases: np.ndarray,
     waves_from: np.ndarray,
     sign: int,
     shift: np.ndarray,
@@ -34,10 +36,12 @@ def line_cores(
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Looks, bins and the power in them, of the line on one side.
 
-    `geometry` has each look's half angle. `kept` and `gained` are those of a high sea.
+    `geometry` has each look's half angle and depth, and `cases` its record of the `sea`. `kept` and
+    `gained` are those of a high sea.
     """
-    core, depth = response.core, geometry.depth
-    ends = wave_frequency(response.wavenumber(np.array([[-core], [core]]), geometry), depth)
+    core = response.core
+    ends = response.wavenumber(np.array([[-core], [core]]), geometry)
+    ends = wave_frequency(ends, geometry.depth)
     ends = np.sort(shift + sign * ends, axis=0) + np.outer([-0.5, 0.5], slide)
     first = np.maximum(np.searchsorted(edges, ends[0], side="right") - 1, 0)
     counts = np.maximum(np.minimum(np.searchsorted(edges, ends[1]), edges.size - 1) - first, 0)
@@ -59,7 +63,8 @@ def line_cores(
             share, wavenumber = _shares(
                 response, (at_edges, each), doppler, pairs, slide[owner], part
             )
-            waves = sea.density(wave_frequency(wavenumber, depth), waves_from[look])
+            frequency = wave_frequency(wavenumber, each.depth)
+            waves = density_of(sea, cases[look], frequency, waves_from[look])
             yield (
                 look,
                 bins,

@@ -1,8 +1,9 @@
-"""Cross sections of one sea along thousands of looks, from the echo at a few of them.
+"""Cross sections along thousands of looks, from the echo at a few of them.
 
-The patch term is tabulated at the half angles and normals around the looks, and interpolated on an
-axis that keeps its peaks aligned. The antenna terms need no half angle: each is a sideband, set by
-the bearing of one leg, on each look's own Bragg lines. Those lines are never interpolated.
+The patch term is tabulated at the half angles, normals, depths and seas around those of the looks,
+and interpolated on an axis that keeps its peaks aligned. The antenna terms need no half angle: each
+is a sideband, set by the bearing of one leg, on each look's own Bragg lines. Those lines are never
+interpolated.
 """
 
 import copy
@@ -13,11 +14,12 @@ from typing import Any, Self
 import numpy as np
 
 from seaecho.compiled import in_parallel
+from seaecho.errors import InputError
 from seaecho.geometry.legs import LARGEST_HALF_ANGLE
 from seaecho.ocean.dispersion import wave_frequency
 from seaecho.ocean.sea import Sea
 from seaecho.scattering.first_order import line_power
-from seaecho.scattering.geometry import Resolution, rounded_reach
+from seaecho.scattering.geometry import Geometry, Resolution, rounded_reach
 from seaecho.scattering.high_seas import kept_and_gained
 from seaecho.scattering.kernels.aligned import (
     AXIS_SIZE,
@@ -26,6 +28,7 @@ from seaecho.scattering.kernels.aligned import (
     cell_ends,
     knots_of,
 )
+from seaecho.scattering.looks.anchors import Anchors, density_of, depth_nodes
 from seaecho.scattering.looks.line_cores import line_cores
 from seaecho.scattering.operator import Echo, EchoOperator
 from seaecho.scattering.range_response import RangeResponse
@@ -35,6 +38,8 @@ from seaecho.scattering.validity import Validity
 _NORMALS = 72  # round the circle; twice as many for very narrow swell
 # A fine grid asks for finer panels than these, whose gain would be lost in the interpolation.
 _FINEST = {"angle": 8.0, "frequency": 0.06, "doppler": 0.02}
+_SEAS_AT_ONCE = 512
+_MOST_SPECTRA = 50_000  # in one table, which then takes 2 GB
 
 
 def _half_angle_nodes() -> np.ndarray:
@@ -50,8 +55,9 @@ _HALF_ANGLES = _half_angle_nodes()
 
 
 class LookTable:
-    """One record of a sea along flat arrays of `half_angle` and `normal`, in degrees.
+    """A sea along flat arrays of `half_angle` and `normal`, in degrees.
 
+    The sea has one record, or one for each look. So has a `depth` that replaces the theory's.
     `max_doppler` is the largest still-water shift that will be asked for, in hertz.
     """
 
@@ -65,21 +71,26 @@ class LookTable:
         normal: np.ndarray,
         frequency: float,
         max_doppler: float,
+        depth: Any = None,
     ) -> None:
         self._sea, self._theory, self._response = sea, theory.for_one_sea(), response
         self._half_angle, self.normal = np.ravel(half_angle), np.ravel(normal)
         self._frequency, self.components = frequency, theory.components
         self.has_skirts = response.has_skirts
         self._antenna_tables: dict[tuple[str, bool, Sea], Mixtures] = {}
+        depth = np.ravel(self._theory.depth if depth is None else depth)
+        self._depth = float(depth[0]) if np.unique(depth).size == 1 else depth
         # The aligned axis stretches a little between a look and the nodes around it.
         self._reach = rounded_reach(1.05 * max_doppler + 0.03)
 
         # The still-water Bragg frequency, and the power of the negative and the positive line.
         self.bragg_frequency, self.bragg_power = np.empty(0), np.empty((0, 2))
         if self.normal.size:
-            geometry = self._geometry = theory.geometry(frequency, self._half_angle)
-            self.bragg_frequency = wave_frequency(geometry.bragg_wavenumber, theory.depth)
-            waves = sea.density(self.bragg_frequency, np.add.outer([180, 0], self.normal))
+            geometry = self._geometry = self._geometry_at(self._half_angle, self._depth)
+            self.bragg_frequency = wave_frequency(geometry.bragg_wavenumber, self._depth)
+            every, sides = np.arange(self.normal.size), (self.normal + 180, self.normal)
+            waves = np.array([density_of(sea, every, self.bragg_frequency, at) for at in sides])
+            self._anchors = Anchors.of(sea, scalable=not theory.all_orders)
             self.bragg_power = (line_power(geometry) * waves).T
             self._tabulate()
 
@@ -150,6 +161,7 @@ class LookTable:
                 self._sea,
                 self._geometry.take(looks),
                 self._response,
+                cases=looks,
                 waves_from=self.normal[looks] + 180 * (1 - side),
                 sign=2 * side - 1,
                 shift=shift,
@@ -161,6 +173,9 @@ class LookTable:
                 np.add.at(powers, (rows[look], bins), weight[look] * power)
         return powers / np.diff(edges)
 
+    def _geometry_at(self, half_angle: Any, depth: Any) -> Geometry:
+        return Geometry(self._frequency, half_angle, depth, self._theory.water)
+
     def _tabulate(self) -> None:
         """Make the patch's tables, and leave in the lines what they keep."""
         theory, skirts = self._theory, self._response.has_skirts
@@ -168,86 +183,107 @@ class LookTable:
             n for n in theory.components if n == "patch" or (n == "first_order" and skirts)
         )
         self._tables, (kept, calm, variance) = self._tabulated(
-            self._sea,
+            self._anchors,
             replace(theory, components=names),
             self._half_angle,
             self.normal,
             self._reach,
         )
+        if theory.all_orders:  # a blend may pass below zero beside a null
+            kept, calm = np.maximum(kept, 0), np.maximum(calm, 0)
         self._kept, self._gained = kept_and_gained(calm, kept)
         self.bragg_power = self._kept * self.bragg_power + self._gained
-        self._warn(variance.max())
+        self._warn(variance[:, 0])
 
     def _antenna_table(self, name: str) -> Mixtures:
         """One antenna's term, which is made once for all the links that have the same."""
         theory = replace(self._theory, components=(name,), all_orders=False)
         sea = theory.antenna_seas.get(name, self._sea)
         if (key := (name, theory.shared_antenna, sea)) not in self._antenna_tables:
+            anchors = self._anchors if sea is self._sea else Anchors.of(sea)
             bearing = self.normal + self._half_angle * (1 if name == "transmitter" else -1)
             reach = rounded_reach(self._reach + self.bragg_frequency.max())
-            tables, _ = self._tabulated(sea, theory, np.zeros_like(bearing), bearing, reach)
+            tables, _ = self._tabulated(anchors, theory, np.zeros_like(bearing), bearing, reach)
             self._antenna_tables[key] = tables[name]
         return self._antenna_tables[key]
 
     def _tabulated(
-        self, sea: Sea, theory: Theory, half_angle: np.ndarray, normal: np.ndarray, reach: float
+        self,
+        anchors: Anchors,
+        theory: Theory,
+        half_angle: np.ndarray,
+        normal: np.ndarray,
+        reach: float,
     ) -> tuple[dict[str, Mixtures], np.ndarray]:
         """The theory's components at the nodes around these looks, and at the looks themselves
         the echo's `lines`, `first_order_lines` and `phase_variance`, as (3, looks, 2)."""
-        theory = replace(theory, antenna_seas={})
+        theory, sea = replace(theory, antenna_seas={}), anchors.sea
         resolution, compass = Resolution.needed_by([sea]), _Compass(sea)
         if resolution.kinks and not set(ANTENNAS).intersection(theory.components):
             steps = {key: max(getattr(resolution, key), at) for key, at in _FINEST.items()}
             resolution = resolution._replace(**steps)
         normals, normal_shares = _neighbours(compass.normals, compass.wrapped(normal))
         normals %= compass.normals.size - 1
-        corners = 2 if half_angle.any() else 1
-        angles, angle_shares = (
-            part[:, :corners] for part in _neighbours(_HALF_ANGLES, np.abs(half_angle))
-        )
+        angles, angle_shares = _neighbours(_HALF_ANGLES, np.abs(half_angle), half_angle.any())
+        depths, *shoaling = depth_nodes(self._depth, sea, self._geometry.bragg_wavenumber)
+        layers, layer_shares = _neighbours(*shoaling, depths.size > 1)
         # A negative half angle is a positive one seen in a mirror, and uses the same kernel.
         mirrored = (half_angle < 0)[:, None] & (angles > 0)
-        shape = _HALF_ANGLES.size, 2, compass.normals.size
-        keys = np.ravel_multi_index(
-            (angles[..., None], mirrored[..., None], normals[:, None]), shape
-        )
-        keys, spectra = np.unique(keys.ravel(), return_inverse=True)
-        node, mirror, turn = np.unravel_index(keys, shape)
+        shape = depths.size, 2 * _HALF_ANGLES.size, sea.cases.size, compass.normals.size
+        corners = _crossed(layers, 2 * angles + mirrored, anchors.index, normals)
+        keys, spectra = np.unique(np.ravel_multi_index(corners, shape).ravel(), return_inverse=True)
+        if keys.size > _MOST_SPECTRA:
+            raise InputError(
+                f"The sea changes so much over this map that it needs {keys.size:,} second-order "
+                f"spectra; the limit is {_MOST_SPECTRA:,}. Use fewer cells, ranges or receivers."
+            )
+        layer, angle, record, turn = np.unravel_index(keys, shape)
+        node, mirror = np.divmod(angle, 2)
         summed = {name: np.zeros((keys.size, AXIS_SIZE)) for name in theory.components}
         lines = np.empty((3, keys.size, 2))
 
-        def fill(number: int) -> None:
-            geometry = theory.geometry(self._frequency, _HALF_ANGLES[number])
-            chosen = node == number
+        def fill(alike: np.ndarray) -> None:
+            geometry = self._geometry_at(_HALF_ANGLES[node[alike[0]]], depths[layer[alike[0]]])
             edges = cell_ends(knots_of(geometry), 0.99 * reach)
-            seas = compass.seen_along(compass.normals[turn[chosen]], mirror[chosen])
-            rows = slice(chosen.argmax(), chosen.argmax() + chosen.sum())
-
-            def keep(echo: Echo) -> None:
-                for name, powers in echo.components.items():
-                    np.cumsum(powers, axis=1, out=summed[name][rows][echo.cases, 1:])
-                values = echo.lines, echo.first_order_lines, echo.phase_variance[:, None]
-                lines[:, rows][:, echo.cases] = np.broadcast_arrays(*values)
-
-            EchoOperator(
+            operator = EchoOperator(
                 geometry, theory, edges, resolution, response=self._response, detached=True
-            ).apply(seas, np.zeros(chosen.sum()), keep)
+            )
+            for some in np.array_split(alike, 1 + alike.size // _SEAS_AT_ONCE):
 
-        in_parallel(fill, np.unique(node))
-        shares = (angle_shares[..., None] * normal_shares[:, None]).reshape(normal.size, -1)
-        knots = knots_of(theory.geometry(self._frequency, half_angle))
-        spectra = spectra.reshape(shares.shape)
-        tables = {name: Mixtures(each, spectra, shares, knots) for name, each in summed.items()}
-        return tables, np.einsum("vlcs,lc->vls", lines[:, spectra], shares)
+                def keep(echo: Echo, rows: slice = slice(some[0], some[-1] + 1)) -> None:
+                    for name, powers in echo.components.items():
+                        np.cumsum(powers, axis=1, out=summed[name][rows][echo.cases, 1:])
+                    values = echo.lines, echo.first_order_lines, echo.phase_variance[:, None]
+                    lines[:, rows][:, echo.cases] = np.broadcast_arrays(*values)
 
-    def _warn(self, phase_variance: float) -> None:
-        """The warnings of `cross_section`, for the look with the shortest Bragg waves."""
-        look = self.bragg_frequency.argmax()
-        geometry = self._theory.geometry(self._frequency, self._half_angle[look])
-        seas = self._sea, *self._theory.antenna_seas.values()
-        validity = Validity(seas, np.array([self._frequency]))
-        validity.check_bragg_lines(self._sea, geometry, self.normal[[look]])
-        validity.phase_variance[:] = phase_variance
+                seas = compass.seen_along(record[some], compass.normals[turn[some]], mirror[some])
+                operator.apply(seas, np.zeros(some.size), keep)
+
+        new_kernel = np.diff([layer, node]).any(axis=0)
+        in_parallel(fill, np.split(np.arange(keys.size), 1 + np.flatnonzero(new_kernel)))
+
+        def shares(power: int) -> np.ndarray:
+            """Those of a term that goes as this power of the sea's energy."""
+            blend = anchors.weights * anchors.ratios**power
+            each = _crossed(layer_shares, angle_shares, blend, normal_shares)
+            return math.prod(each).reshape(normal.size, -1)  # type: ignore[attr-defined]
+
+        knots = knots_of(self._geometry_at(half_angle, self._depth))
+        spectra = spectra.reshape(normal.size, -1)
+        tables = {
+            name: Mixtures(each, spectra, shares(2 if name == "patch" else 1), knots)
+            for name, each in summed.items()
+        }
+        return tables, np.einsum("vlcs,lc->vls", lines[:, spectra], shares(1))
+
+    def _warn(self, phase_variance: np.ndarray) -> None:
+        """The warnings of `cross_section`, for the highest sea and the shortest Bragg waves."""
+        look, highest = self.bragg_frequency.argmax(), phase_variance.argmax(keepdims=True)
+        sea = self._sea.take(highest % self._sea.cases.size)
+        geometry = self._geometry.take(look)
+        validity = Validity((sea, *self._theory.antenna_seas.values()), np.array([self._frequency]))
+        validity.check_bragg_lines(sea, geometry, self.normal[[look]])
+        validity.phase_variance[:] = phase_variance[highest]
         validity.warn(self._theory)
 
 
@@ -273,16 +309,30 @@ class _Compass:
     def wrapped(self, normal: np.ndarray) -> np.ndarray:
         return self.normals[0] + (normal - self.normals[0]) % 360
 
-    def seen_along(self, normal: np.ndarray, mirrored: np.ndarray) -> Sea:
-        """A batch of the sea with each `normal` turned to north, and reflected if `mirrored`."""
-        batch = self._sea.take(np.zeros(normal.size, int))
+    def seen_along(self, record: np.ndarray, normal: np.ndarray, mirrored: np.ndarray) -> Sea:
+        """Each `record` of the sea with its `normal` turned to north, reflected if `mirrored`."""
+        batch = self._sea.take(record)
         view = {"sign": 1 - 2 * mirrored, "directions": self._directions}
         return Sea(batch.cases, tuple(each.seen_along(normal, **view) for each in batch.systems))
 
 
-def _neighbours(nodes: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes on either side of each value, and their weights, as (values, 2)."""
+def _neighbours(
+    nodes: np.ndarray, values: np.ndarray, between: Any = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes on either side of each value, and their weights, as (values, 2).
+
+    If no value lies `between` nodes, one column will do.
+    """
     place = np.interp(values, nodes, np.arange(nodes.size))
-    below = np.floor(place)
+    below, columns = np.floor(place), 2 if between else 1
     index = np.stack([below, np.ceil(place)], axis=1).astype(int)
-    return index, np.stack([1 - (place - below), place - below], axis=1)
+    return index[:, :columns], np.stack([1 - (place - below), place - below], axis=1)[:, :columns]
+
+
+def _crossed(*columns: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Arrays of (looks, corners), shaped to broadcast to every combination of their corners."""
+    axes = range(1, 1 + len(columns))
+    return tuple(
+        np.expand_dims(each, tuple(axis for axis in axes if axis != own))
+        for own, each in zip(axes, columns, strict=True)
+    )
