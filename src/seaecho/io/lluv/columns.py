@@ -21,6 +21,7 @@ RADIALS = {
     "MINV": Column("highest_current", -100),
     "ERSC": Column("solutions"),
     "ERTC": Column("maps"),
+    "SPRC": Column("range_cell"),
     "EDVC": Column("velocity_count"),
     "EVAR": Column("wera_variance", 100),
     "EACC": Column("wera_accuracy", 100),
@@ -34,8 +35,20 @@ TOTALS = {
     "CQAL": Column("error_covariance", 1e4),
     "GDOP": Column("dilution", 1),
 }
+OUTSIDE = 128  # the bit of VFLG that marks a cell outside the operator's area
+UNITS = {
+    name: f"({unit})"
+    for unit, names in {
+        "deg": "LOND LATD BEAR HEAD",
+        "km": "XDST YDST RNGE",
+        "cm/s": "VELU VELV VELO ESPC ETMP MAXV MINV EVAR EACC UQAL VQAL",
+        "cm2/s2": "CQAL",
+    }.items()
+    for name in names.split()
+}
 # The variables that only these files have.
 ATTRIBUTES = {
+    "range_cell": described("number of the range cell (SPRC)", "1"),
     "velocity_count": described("solutions at this very bearing (EDVC)", "1"),
     "wera_variance": described("what a WERA calls the variance (EVAR), in its unit", "m s-1"),
     "wera_accuracy": described("what a WERA calls the accuracy (EACC)", "m s-1"),

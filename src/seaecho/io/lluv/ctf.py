@@ -17,16 +17,16 @@ NO_VALUE = 999.0
 _HEAD_BYTES, _MAX_BYTES = 2**15, 2**27
 _KEY = re.compile(r"^[ \t]*%(\w+):(.*)", re.MULTILINE)
 _SECONDS = {"sec": 1, "min": 60, "hou": 3600}
-# Each key's attribute, and the factor to SI units. Of two keys for one attribute the later wins.
+# Each key's attribute, the factor to SI units, and the unit that follows its number.
 NUMBERS = {
-    "RangeResolutionMeters": ("cell_size", 1),
-    "RangeResolutionKMeters": ("cell_size", 1e3),
-    "AntennaBearing": ("antenna_bearing", 1),
-    "AngularResolution": ("bearing_step", 1),
-    "TransmitCenterFreqMHz": ("frequency", 1e6),
-    "RangeCellZero": ("direct_cell", 1),
-    "GridSpacing": ("cell_size", 1e3),
-    "AveragingRadius": ("radius", 1e3),
+    "RangeResolutionMeters": ("cell_size", 1, ""),
+    "RangeResolutionKMeters": ("cell_size", 1e3, ""),
+    "AntennaBearing": ("antenna_bearing", 1, " True"),
+    "AngularResolution": ("bearing_step", 1, " Deg"),
+    "TransmitCenterFreqMHz": ("frequency", 1e6, ""),
+    "RangeCellZero": ("direct_cell", 1, ""),
+    "GridSpacing": ("cell_size", 1e3, " km"),
+    "AveragingRadius": ("radius", 1e3, " km"),
 }
 
 
@@ -91,7 +91,7 @@ def read_header(path: Path) -> Header:
         if abs(latitude) > 90 or abs(longitude) > 360:
             raise InputError(f"{path}: %{key} is {keys[key]!r:.60}, not a latitude and longitude.")
         attrs |= {f"{name}_latitude": latitude, f"{name}_longitude": longitude}
-    for key, (name, factor) in NUMBERS.items():
+    for key, (name, factor, _) in NUMBERS.items():
         if keys.get(key):
             attrs[name] = round(numbers(key)[0] * factor, 6)
     if len(coverage := keys.get("TimeCoverage", "").lower().split()) > 1:
@@ -100,9 +100,9 @@ def read_header(path: Path) -> Header:
         attrs["duration"] = numbers("TimeCoverage")[0] * _SECONDS[coverage[1][:3]]
     if (pattern := keys.get("PatternType", "").lower()) in ("measured", "ideal"):
         attrs["pattern_type"] = pattern
-    for key, name in (("Manufacturer", "source"), ("RadialSite", "receiver_site")):
-        if keys.get(key):
-            attrs[name] = keys[key]
+    attrs["manufacturer"] = keys.get("Manufacturer") or "an unnamed maker"
+    if keys.get("RadialSite"):
+        attrs["receiver_site"] = keys["RadialSite"]
     for key, usual in (("UVUnits", 0.01), ("XYUnits", 1000)):
         if key in keys and numbers(key) != [usual]:
             raise InputError(f"{path} has %{key} {keys[key]!r:.40}; only cm/s and km are read.")

@@ -19,7 +19,6 @@ from seaecho.io.text import Files, matching
 from seaecho.measured import current_map, qc, vector_map
 from seaecho.results import result_attributes
 
-OUTSIDE = 128  # the bit of VFLG that marks a cell outside the operator's area
 _FARTHEST = 1e6  # m; no ground wave reaches so far
 # What the files of one series share. Their other attributes are those of the first.
 _SHARED = (
@@ -154,10 +153,9 @@ def read_rows(header: Header) -> Rows:
             _refuse(header, ~(np.abs(table.get(name, 0)) <= most), f"has an impossible {name}")
     rows: dict[Any, np.ndarray] = {"latitude": table["LATD"], "longitude": table["LOND"]}
     for column, (name, factor) in (columns.TOTALS if totals else columns.RADIALS).items():
-        if column in table and factor:
-            rows[name] = np.where(np.abs(table[column]) == NO_VALUE, np.nan, table[column] / factor)
-        elif column in table:
-            rows[name] = np.nan_to_num(table[column]).astype(np.int32)
+        if column in table:
+            values = np.where(np.abs(table[column]) == NO_VALUE, np.nan, table[column])
+            rows[name] = values / factor if factor else np.nan_to_num(values).astype(np.int32)
     rows |= _flags(header, table)
     return rows | (_counts(header, table, rest) if totals else _geometry(header, table))
 
@@ -180,7 +178,7 @@ def _flags(header: Header, table: Rows) -> Rows:
             test = "source" if header.kind == "totals" else columns.FLAGS.get(column, "source")
             flags[test] = _worse(given, flags.get(test, qc.NOT_EVALUATED))
     if "VFLG" in table and header.kind != "totals":
-        outside = qc.graded(bad=True, evaluated=marks & OUTSIDE != 0)
+        outside = qc.graded(bad=True, evaluated=marks & columns.OUTSIDE != 0)
         flags["location"] = _worse(outside, flags.get("location", qc.NOT_EVALUATED))
     return flags
 
