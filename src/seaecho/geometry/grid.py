@@ -46,7 +46,7 @@ class Grid:
             north = np.array([site.latitude for site in sites])
             first = turn(sites[0].longitude, 0)
             east = first + np.array([turn(site.longitude, first) for site in sites])
-            steps = [cell / length for length in _degree_lengths((north.min() + north.max()) / 2)]
+            steps = [cell / length for length in degree_lengths((north.min() + north.max()) / 2)]
         else:
             north, east = np.array([(site.y, site.x) for site in sites]).T
             steps = [cell, cell]
@@ -98,7 +98,7 @@ class Grid:
 
     def areas(self) -> np.ndarray:
         """Each cell's area in m²."""
-        scale = np.prod(_degree_lengths(self.north), axis=0)[:, None] if self.geographic else 1.0
+        scale = np.prod(degree_lengths(self.north), axis=0)[:, None] if self.geographic else 1.0
         return np.full(self.shape, self.steps.prod()) * scale
 
     def coordinates(self) -> dict[str, xr.Variable]:
@@ -110,7 +110,7 @@ class Grid:
         }
 
 
-def _degree_lengths(latitude: Any) -> tuple[Any, Any]:
+def degree_lengths(latitude: Any) -> tuple[Any, Any]:
     """Metres in a degree of latitude, and in one of longitude, on the WGS84 ellipsoid."""
     from pyproj import Geod
 

@@ -1,8 +1,9 @@
-"""A chart on which to draw a coverage map: its land, its sites and its scale."""
+"""The map under every picture of coverage, currents or waves: land, sites and a scale."""
 
 import itertools
 import math
 import textwrap
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +16,18 @@ from matplotlib.transforms import Bbox
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from scipy import ndimage
 
+from seaecho.geometry.grid import degree_lengths
 from seaecho.geometry.position import turn
+from seaecho.geometry.region import Region
 from seaecho.plot.style import GREY, INK, RED, literal
+from seaecho.propagation.land_mask import LandMask
 from seaecho.results import settings_of
 
 LAND = "#EAE3D2"
 
 _OVER_THE_SEA = 3  # Matplotlib's zorder for the land
 _LAND_PIXELS = 1200
+_EMPTY_MAP = 50.0  # km across, for a site with no measurements
 _ROLES = {  # by whether a site sends, and whether it receives
     (True, True): ("Transmitter and receiver", "o", RED),
     (True, False): ("Transmitter", "D", RED),
@@ -33,50 +38,61 @@ _LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "#FFFFFFC0", "edgecolor
 _LABEL_GAPS = (9, 20, 36, 56, 80)  # points from a site
 
 
-class _Site(NamedTuple):
+class Site(NamedTuple):
     x: float
     y: float
     name: str
-    role: tuple[bool, bool]
+    role: tuple[bool, bool] = (True, True)  # whether it sends, and whether it receives
 
 
-class Chart:
-    """The part of a result's grid that holds its sites and the `wanted` cells.
+class Map:
+    """Land, sites and a scale. Its x and y are longitude and latitude, or kilometres on a plane."""
 
-    Its x and y are longitude and latitude, or kilometres on a plane.
-    """
-
-    def __init__(self, result: xr.Dataset, wanted: np.ndarray) -> None:
-        self._geographic = "latitude" in result.dims
-        names, unit = (("longitude", "latitude"), 1) if self._geographic else (("x", "y"), 1e3)
-        self.x, self.y = (result[name].values / unit for name in names)
-        self._steps = np.array([self.x[1] - self.x[0], self.y[1] - self.y[0]])
-        self._cell_km = float(result["cell_area"].median()) ** 0.5
-        self._sites = self._find_sites(settings_of(result)["radar"])
-        self._view = self._frame(wanted)
-        across, up = np.ptp(self._view, axis=1) / self._steps  # cells are square on the ground
+    def __init__(
+        self, view: np.ndarray, sites: Sequence[Site], pieces: np.ndarray, *, geographic: bool
+    ) -> None:
+        """`view` has the limits of x and of y, and `pieces` is what `Land.outline` gives."""
+        self._view, self._sites, self._geographic = view, sites, geographic
+        self._km = unit_lengths(view[1].mean()) if geographic else np.ones(2)
+        across, up = np.ptp(view, axis=1) * self._km
         self.height_over_width = up / across
-        blank = result["half_angle"].isnull().all("receiver").values  # land, or a site's own cell
-        self._nearest_sea = tuple(
-            ndimage.distance_transform_edt(blank, return_distances=False, return_indices=True)
+        self._coast = np.pad(pieces, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(
+            -1, 2
         )
-        self._coast = np.empty((0, 2))
-        if "coast" in result.dims:
-            self._coast = np.column_stack([result["coast_longitude"], result["coast_latitude"]])
-        self._land = _inside(self._coast.reshape(-1, 3, 2)[:, :2], self._view)
+        self._land = _inside(pieces, view)
 
-    def to_the_coast(self, values: np.ndarray) -> np.ndarray:
-        """A map with the sea's values carried under the land, so that no gap shows between them."""
-        return values[self._nearest_sea]
+    @staticmethod
+    def around(places: np.ndarray, sites: Sequence[Site], *, geographic: bool = True) -> "Map":
+        """The map that just holds these rows of x and y, and the sites, with the built-in coast.
 
-    def area(self, covered: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """x, y and a field whose contour at 0.5 runs smoothly round just the `covered` cells."""
-        covered = self.to_the_coast(covered)
-        blurred = ndimage.gaussian_filter(covered.astype(float), 1, mode="nearest")
-        return self.x, self.y, np.where(covered, blurred.clip(min=0.55), blurred.clip(max=0.45))
+        Longitudes must run on across the antimeridian, and those of the sites are made to match.
+        """
+        places = np.reshape(places, (-1, 2))
+        if geographic:
+            middle = places[:, 0].mean() if places.size else sites[0].x
+            sites = [site._replace(x=middle + turn(site.x, middle)) for site in sites]
+        places = np.vstack([places, *(site[:2] for site in sites)])
+        middle = (places.min(axis=0) + places.max(axis=0)) / 2
+        km = unit_lengths(middle[1]) if geographic else np.ones(2)
+        size = np.ptp(places, axis=0) * km
+        size = np.maximum(size, size.max() / 2 or _EMPTY_MAP) + 0.12 * size.max()
+        view = np.column_stack([middle - size / km / 2, middle + size / km / 2])
+        pieces = np.empty((0, 2, 2))
+        if geographic:
+            (west, east), (south, north) = view + np.array([-0.02, 0.02])
+            pieces = LandMask().outline(Region(west, max(south, -90), east, min(north, 90)))
+        return Map(view, sites, pieces, geographic=geographic)
 
-    def draw(self, axes: Axes, *, marker_size: float) -> list[Line2D]:
-        """Draw the land and the sites over what is there, and give a marker of each kind."""
+    def frame(self, axes: Axes, title: str) -> None:
+        """Make these axes a whole map. The land lies under the measurements, and hides none."""
+        self.draw(axes, marker_size=8, zorder=0)
+        axes.set_aspect(self._km[1] / self._km[0])
+        axes.apply_aspect()
+        axes.set_title(literal(title), loc="left", fontsize=10.5)
+        self.annotate(axes)
+
+    def draw(self, axes: Axes, *, marker_size: float, zorder: int = _OVER_THE_SEA) -> list[Line2D]:
+        """Draw the land at `zorder` and the sites over all, and give a marker of each kind."""
         axes.imshow(
             np.ma.masked_equal(self._land, False),
             cmap=ListedColormap([LAND]),
@@ -84,7 +100,7 @@ class Chart:
             extent=tuple(self._view.ravel()),
             aspect="auto",
             interpolation="nearest",
-            zorder=_OVER_THE_SEA,
+            zorder=zorder,
         )
         line: dict[str, Any] = {"color": GREY, "snap": False, "solid_capstyle": "round"}
         axes.plot(*self._coast.T, linewidth=marker_size / 18, zorder=_OVER_THE_SEA, **line)
@@ -106,18 +122,18 @@ class Chart:
     def annotate(self, axes: Axes) -> None:
         """Add the coordinates, a scale bar and the sites' names to axes of their final size."""
         for axis, sides, word in ((axes.xaxis, "EW", "East"), (axes.yaxis, "NS", "North")):
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
             if self._geographic:
                 axis.set_major_formatter(FuncFormatter(lambda at, _, s=sides: _degrees(at, s)))
             else:
                 axis.set_label_text(f"{word} (km)", fontsize=9)
         axes.tick_params(labelsize=9)
 
-        per_km = self._steps[0] / self._cell_km
+        per_km = 1 / self._km[0]
         fifth = np.ptp(self._view[0]) / per_km / 5
         decade = 10 ** math.floor(math.log10(fifth))
         length = max(step * decade for step in (1, 2, 5) if step * decade <= fifth)
-        east = np.mean([site.x for site in self._sites]) < self._view[0].mean()
+        east = sum(site.x - self._view[0].mean() for site in self._sites) < 0
         bar = AnchoredSizeBar(
             axes.transData,
             length * per_km,
@@ -134,7 +150,7 @@ class Chart:
     def _name_sites(self, axes: Axes, taken: list[Bbox]) -> None:
         """Put each name in the nearest free place, over land if possible, or else leave it out."""
         point = axes.figure.dpi / 72
-        places = axes.transData.transform([site[:2] for site in self._sites])
+        places = axes.transData.transform(np.reshape([site[:2] for site in self._sites], (-1, 2)))
         taken += [Bbox([place, place]).padded(5 * point) for place in places]
         for site, place in zip(self._sites, places, strict=True):
             style: dict[str, Any] = {"size": 10, "weight": "bold", "ha": "center", "va": "center"}
@@ -169,7 +185,37 @@ class Chart:
         (left, bottom), (right, top) = corners.astype(int)
         return 1 - float(self._land[bottom : top + 1, left : right + 1].mean())
 
-    def _find_sites(self, radar: dict[str, Any]) -> list[_Site]:
+
+class Chart(Map):
+    """The part of a coverage map's grid that holds its sites and the `wanted` cells."""
+
+    def __init__(self, result: xr.Dataset, wanted: np.ndarray) -> None:
+        self._geographic = "latitude" in result.dims
+        names, unit = (("longitude", "latitude"), 1) if self._geographic else (("x", "y"), 1e3)
+        self.x, self.y = (result[name].values / unit for name in names)
+        self._steps = np.array([self.x[1] - self.x[0], self.y[1] - self.y[0]])
+        self._sites = self._find_sites(settings_of(result)["radar"])
+        blank = result["half_angle"].isnull().all("receiver").values  # land, or a site's own cell
+        self._nearest_sea = tuple(
+            ndimage.distance_transform_edt(blank, return_distances=False, return_indices=True)
+        )
+        coast = np.empty((0, 2))
+        if "coast" in result.dims:
+            coast = np.column_stack([result["coast_longitude"], result["coast_latitude"]])
+        pieces = coast.reshape(-1, 3, 2)[:, :2]
+        super().__init__(self._frame(wanted), self._sites, pieces, geographic=self._geographic)
+
+    def to_the_coast(self, values: np.ndarray) -> np.ndarray:
+        """A map with the sea's values carried under the land, so that no gap shows between them."""
+        return values[self._nearest_sea]
+
+    def area(self, covered: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """x, y and a field whose contour at 0.5 runs smoothly round just the `covered` cells."""
+        covered = self.to_the_coast(covered)
+        blurred = ndimage.gaussian_filter(covered.astype(float), 1, mode="nearest")
+        return self.x, self.y, np.where(covered, blurred.clip(min=0.55), blurred.clip(max=0.45))
+
+    def _find_sites(self, radar: dict[str, Any]) -> list[Site]:
         """One site for each place, under the name of the first receiver there."""
         senders = radar["transmitter"]
         senders = senders if isinstance(senders, list) else [senders]
@@ -178,7 +224,7 @@ class Chart:
         names: dict[tuple[float, float], str] = {}
         for place, site in zip(hearing + sending, radar["receivers"] + senders, strict=True):
             names.setdefault(place, site["name"] or "transmitter")
-        return [_Site(*at, name, (at in sending, at in hearing)) for at, name in names.items()]
+        return [Site(*at, name, (at in sending, at in hearing)) for at, name in names.items()]
 
     def _place(self, position: dict[str, Any]) -> tuple[float, float]:
         if not self._geographic:
@@ -198,6 +244,11 @@ class Chart:
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
         middle = np.clip(middle, grid[:, 0] + half, grid[:, 1] - half)
         return np.column_stack([middle - half, middle + half])
+
+
+def unit_lengths(latitude: float) -> np.ndarray:
+    """Kilometres in a degree of longitude, and in one of latitude."""
+    return np.array(degree_lengths(latitude))[::-1] / 1e3
 
 
 def _inside(pieces: np.ndarray, view: np.ndarray) -> np.ndarray:

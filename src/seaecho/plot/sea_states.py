@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure, SubFigure
 
-from seaecho.plot.radials import CURRENT_LABEL, current_scale, plot_map
+from seaecho.measured.qc import SUSPECT, unless_bad
+from seaecho.plot.cells import colour_bar, first_filled, frame, moment, plot_cells
+from seaecho.plot.radials import plot_currents
 from seaecho.plot.style import BLUE, GREEN, RED, literal, new_figure, tidy
 from seaecho.results import settings_of
-from seaecho.retrieval.report.flag_bits import flag_counts, flag_variable
+from seaecho.retrieval.report.flag_bits import flag_variable
 
 HIGHEST_FREQUENCY = 0.5  # Hz, of the waves that are drawn
 _MOST_TIMES = 2000
@@ -33,30 +36,18 @@ def draw_sea_states(result: xr.Dataset) -> Figure:
         _series(parts[-1], result, cells)
     name = result.attrs.get("site") or "Sea state"
     megahertz = settings_of(result)["frequency"] / 1e6
-    flags = ", ".join(flag_counts(result["quality_flags"]))
-    title = f"{name}, {megahertz:.4g} MHz" + f". Flags: {flags}" * bool(flags)
-    figure.suptitle(literal(title), size=10.5, wrap=True)
+    figure.suptitle(literal(f"{name}, {megahertz:.4g} MHz"), size=10.5, wrap=True)
     return figure
 
 
 def _maps(figure: SubFigure, result: xr.Dataset) -> None:
-    heard = result["normal_current"].notnull().any(("range", "bearing")).values
-    first = result.isel(time=int(heard.argmax())).compute()
-    when = first["time"].dt.strftime("%Y-%m-%d %H:%M UTC").item()
+    first = first_filled(result, "normal_current")
     left, right = figure.subplots(1, 2)
-    current = first["normal_current"]
-    mesh = plot_map(right, current, f"Radial currents, {when}", **current_scale(current))
-    figure.colorbar(mesh, ax=right, label=CURRENT_LABEL, extend="both", shrink=0.8)
+    plot_currents(right, [first], f"Radial currents, {moment(first)}")
     if first["hs"].ndim:
-        # Every beam is one look, so that flag marks no cell out.
-        doubtful = (first["quality_flags"] & ~flag_variable(["poor_geometry"])) != 0
-        sound = first["hs"].where(~doubtful)
-        top = 1.2 * float((sound if sound.count() else first["hs"].fillna(1)).max())
-        title = "Waves" + "; pale where flagged" * bool(doubtful.any())
-        mesh = plot_map(left, first["hs"], title, cmap="viridis", vmin=0, vmax=top)
-        plot_map(left, doubtful.where(doubtful), title, cmap="Greys", vmin=1, vmax=2, alpha=0.6)
-        figure.colorbar(mesh, ax=left, label="Hs (m)", extend="max", shrink=0.8)
+        _wave_map(left, first)
         return
+    first["hs"] = unless_bad(first, "hs")
     low, high = first["hs_interval"].values
     title = (
         f"Hs {first['hs']:.2f} m ({low:.2f} to {high:.2f}), peak period {first['tp']:.1f} s,\n"
@@ -65,6 +56,22 @@ def _maps(figure: SubFigure, result: xr.Dataset) -> None:
     plot_wave_spectrum(
         left, first, title if first["hs"].notnull() else "The waves were not measured"
     )
+
+
+def _wave_map(axes: Axes, result: xr.Dataset) -> None:
+    hs = unless_bad(result, "hs")
+    named = [name for name in hs.attrs.get("ancillary_variables", "").split() if "qc_flag" in name]
+    if named:
+        doubtful = hs.notnull() & (result[named[0]] == SUSPECT)
+    else:  # an older result; every beam is one look, so that flag marks no cell out
+        doubtful = (result["quality_flags"] & ~flag_variable(["poor_geometry"])) != 0
+    sound = hs.where(~doubtful)
+    top = 1.2 * float((sound if sound.count() else hs.fillna(1)).max())
+    scale: dict[str, Any] = {"cmap": "viridis", "norm": Normalize(0, top)}
+    places = [plot_cells(axes, result, hs, **scale)]
+    plot_cells(axes, result, hs.where(doubtful), cmap=ListedColormap(["white"]), alpha=0.5)
+    colour_bar(axes, scale, "Hs (m)", "max")
+    frame(axes, [result], places, "Waves" + "; pale where suspect" * bool(doubtful.any()))
 
 
 def plot_wave_spectrum(axes: Axes, result: xr.Dataset, title: str) -> None:
@@ -87,7 +94,7 @@ def _series(figure: SubFigure, result: xr.Dataset, cells: bool) -> None:
         if result[f"{name}_from"].notnull().any():
             _with_interval(direction, result, f"{name}_from", colour, name)
         elif not cells:
-            either = result[f"{name}_from_candidates"].transpose("candidate", "time").values
+            either = _sound(result, f"{name}_from_candidates").transpose("candidate", "time").values
             style = {"color": colour, "fillstyle": "none", "markersize": 4}
             direction.plot(np.tile(time, 2), either.ravel(), "o", label=f"{name}, either", **style)
     direction.set(ylim=(0, 360), yticks=range(0, 361, 90))
@@ -103,8 +110,14 @@ def _series(figure: SubFigure, result: xr.Dataset, cells: bool) -> None:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
 
 
+def _sound(result: xr.Dataset, name: str) -> xr.DataArray:
+    """A quantity of the waves, but not where their height is flagged bad."""
+    bad = unless_bad(result, "hs").isnull() & result["hs"].notnull()
+    return result[name].where(~bad).compute()
+
+
 def _with_interval(axes: Axes, result: xr.Dataset, name: str, colour: str, label: str) -> None:
-    values, ends = result[name].compute(), result[f"{name}_interval"].compute()
+    values, ends = (_sound(result, each) for each in (name, f"{name}_interval"))
     if "range" in values.dims:
         values, ends = (each.median(("range", "bearing")) for each in (values, ends))
     time, (low, high) = result["time"].values, ends.transpose("bound", "time").values

@@ -1,7 +1,9 @@
 """The look that all the pictures share. Nothing here touches Matplotlib's global state."""
 
+import contextlib
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -40,9 +42,42 @@ class _NotebookFigure(Figure):
         return picture.getvalue()
 
 
+class _Borrowing(Figure):
+    """A figure that is never shown, and whose first panel is the user's."""
+
+    panel: Axes
+
+    def subplots(self, *shape: Any, **options: Any) -> Any:
+        panels = super().subplots(*shape, **options)
+        if isinstance(panels, Axes):
+            return self.panel
+        panels.flat[0] = self.panel
+        return panels
+
+    def colorbar(self, mappable: Any, *_: Any, **options: Any) -> Any:  # type: ignore[override]
+        return self.panel.figure.colorbar(mappable, **options | {"ax": self.panel})
+
+
+_lent: ContextVar[Axes | None] = ContextVar("lent", default=None)
+
+
+@contextlib.contextmanager
+def lending(axes: Axes) -> Iterator[None]:
+    """Make any picture that starts with `new_figure` draw its first panel on these axes."""
+    token = _lent.set(axes)
+    try:
+        yield
+    finally:
+        _lent.reset(token)
+
+
 def new_figure(width: float = 9.0, height: float = 5.0) -> Figure:
     """An empty figure of this size in inches."""
-    return _NotebookFigure(figsize=(width, height), dpi=150, layout="constrained")
+    if (panel := _lent.get()) is None:
+        return _NotebookFigure(figsize=(width, height), dpi=150, layout="constrained")
+    figure = _Borrowing(figsize=(width, height), layout="constrained")
+    figure.panel = panel
+    return figure
 
 
 def literal(text: object) -> str:
