@@ -10,6 +10,7 @@ from seaecho.geometry.look import radio_wavenumber
 from seaecho.ocean.dispersion import angular_frequency, group_speed, ocean_wavenumber
 from seaecho.scattering import coupling
 from seaecho.scattering.coupling import Rays
+from seaecho.scattering.theory import as_couplings
 from tests.support import error_db
 
 SEA = se.pierson_moskowitz(8, 200) + se.jonswap(1, 12, waves_from=70, gamma=5, spreading=20)
@@ -29,9 +30,7 @@ def at_points(doppler, **settings):
 @pytest.mark.parametrize("name", ["gill1999", "perturbation"])
 def test_patch_term_by_the_polar_method(name):
     doppler = np.array([-0.9, -0.6, -0.44, -0.25, -0.05, 0.12, 0.27, 0.43, 0.55, 0.7])
-    expected = polar_patch(
-        SEA, LOOK, FREQUENCY, doppler, 400_000, coupling.as_couplings(name).patch
-    )
+    expected = polar_patch(SEA, LOOK, FREQUENCY, doppler, 400_000, as_couplings(name).patch)
     assert error_db(at_points(doppler, coupling=name)["patch"], expected) < 0.03
 
 

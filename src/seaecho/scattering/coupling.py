@@ -6,20 +6,16 @@ imaginary part points 90° clockwise from that. Each formula takes arrays.
 
 import cmath
 import functools
-import importlib
-import inspect
 import math
 import pkgutil
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from seaecho import checks
 from seaecho.compiled import formula, hot_kernel
 from seaecho.constants import GRAVITY
-from seaecho.errors import InputError
 from seaecho.geometry.look import radio_wavenumber
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.scattering import couplings
@@ -126,21 +122,6 @@ class Couplings:
 
 
 COUPLINGS = tuple(module.name for module in pkgutil.iter_modules(couplings.__path__))
-
-
-def as_couplings(coupling: str | Coupling) -> Couplings:
-    """Those of the module with this name, or the user's own function e(a, b, rays)."""
-    if not callable(coupling):
-        name = checks.choice(coupling, "coupling", COUPLINGS)
-        return replace(importlib.import_module(f"{couplings.__name__}.{name}").COUPLINGS, name=name)
-    try:
-        inspect.signature(coupling).bind("a", "b", "rays")
-    except TypeError:
-        raise InputError(
-            "coupling must be a function e(a, b, rays), of two arrays of complex wave vectors "
-            "and the Rays. See help(seaecho.Rays) for an example."
-        ) from None
-    return Couplings(coupling)
 
 
 @formula

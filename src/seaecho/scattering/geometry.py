@@ -19,12 +19,12 @@ from seaecho.scattering.peaks import still_water_peaks
 class Geometry:
     """A radio frequency in hertz, half angle in degrees and depth in metres, over some water.
 
-    The Bragg wave may be asked of an array of half angles.
+    The Bragg wave may be asked of an array of half angles, at one depth or a depth for each.
     """
 
     frequency: float
     half_angle: Any
-    depth: float
+    depth: Any
     water: Ground = SEA_WATER
 
     @cached_property
@@ -47,7 +47,8 @@ class Geometry:
 
     def take(self, index: np.ndarray) -> "Geometry":
         """Some of an array of half angles, without checking them again."""
-        taken = replace(self, half_angle=self.half_angle[index])
+        depth = self.depth[index] if np.ndim(self.depth) else self.depth
+        taken = replace(self, half_angle=self.half_angle[index], depth=depth)
         vars(taken)["bragg_wavenumber"] = self.bragg_wavenumber[index]
         return taken
 

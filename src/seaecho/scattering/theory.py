@@ -1,6 +1,9 @@
 """The choices that turn a sea into an echo, checked once and passed on as one object."""
 
+import importlib
+import inspect
 import math
+import pkgutil
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
@@ -13,13 +16,15 @@ from seaecho.errors import InputError
 from seaecho.ocean.sea import Sea, SeaLike, as_sea
 from seaecho.ocean.single import one_sea
 from seaecho.propagation.ground import SEA_WATER, Ground, as_ground
-from seaecho.scattering.coupling import Coupling, Couplings, as_couplings
+from seaecho.scattering import couplings
+from seaecho.scattering.coupling import Coupling, Couplings
 from seaecho.scattering.geometry import Geometry
 from seaecho.scattering.motion.antennas import Phase, Platforms
 from seaecho.scattering.peaks import depth_parameter, single_depth
 
 ANTENNAS = ("transmitter", "receiver")
 COMPONENTS = ("first_order", "patch", *ANTENNAS)
+COUPLINGS = tuple(module.name for module in pkgutil.iter_modules(couplings.__path__))
 Components = str | Iterable[str] | None
 Orders = Literal[2, "all"]
 
@@ -117,6 +122,21 @@ class Theory:
             **{f"{at}_sea": self.antenna_seas.get(at) for at in ANTENNAS},
             **({} if self.water == SEA_WATER else {"water": self.water}),
         }
+
+
+def as_couplings(coupling: str | Coupling) -> Couplings:
+    """Those of the module with this name, or the user's own function e(a, b, rays)."""
+    if not callable(coupling):
+        name = checks.choice(coupling, "coupling", COUPLINGS)
+        return replace(importlib.import_module(f"{couplings.__name__}.{name}").COUPLINGS, name=name)
+    try:
+        inspect.signature(coupling).bind("a", "b", "rays")
+    except TypeError:
+        raise InputError(
+            "coupling must be a function e(a, b, rays), of two arrays of complex wave vectors "
+            "and the Rays. See help(seaecho.Rays) for an example."
+        ) from None
+    return Couplings(coupling)
 
 
 def _alike(*seas: Sea) -> bool:

@@ -21,7 +21,7 @@ from seaecho.explorer.page.widgets import STYLE, button, download_button, text, 
 from seaecho.explorer.session import WORKER, Edit, Screen, Session
 from seaecho.explorer.starts import Start
 from seaecho.explorer.state import COMPARE, CROSS_SECTION, SPECTRUM, SWELL, WIND_SEA
-from seaecho.scattering.coupling import COUPLINGS
+from seaecho.scattering.theory import COUPLINGS
 
 _VIEWS = {CROSS_SECTION: "Cross section", SPECTRUM: "Against the noise", COMPARE: "Measured"}
 _ORDERS = {2: "Second order", "all": "All orders"}
