@@ -41,9 +41,10 @@ def cs_bytes(values=None, *, version=6, kind=2, time=START, upward=0, megahertz=
     return header + values[:, : 8 + kind].astype(">f4").tobytes()
 
 
-def pattern_text(angles=range(-60, 61, 5), *, bearing=20.0, ideal=False):
+def pattern_text(angles=range(-60, 61, 5), *, bearing=20.0, ideal=False, turn=0, gains=(1, 1)):
     angles = np.array(angles, float)
-    loops = np.array([np.cos(np.radians(angles)), np.sin(np.radians(angles))], complex)
+    theta = np.radians(angles - turn)
+    loops = np.array([gains[0] * np.cos(theta), gains[1] * np.sin(theta)], complex)
     if not ideal:
         loops = loops * [[0.8 * np.exp(0.4j)], [1.1 * np.exp(-0.7j)]] + [[0.1j], [0.05]]
     arrays = [angles]
@@ -53,7 +54,7 @@ def pattern_text(angles=range(-60, 61, 5), *, bearing=20.0, ideal=False):
     lines = [f" {angles.size}", *("".join(f"{value:12.7f}" for value in row) for row in rows)]
     notes = [
         " 1.4 1.1 ! Amplitude Factors",
-        f" {0.0 if ideal else bearing} ! Antenna Bearing",
+        f" {turn if ideal else bearing} ! Antenna Bearing",
         f" {'XXXX' if ideal else 'SITE'} ! Site Code",
         f" {'0.0 0.0' if ideal else '42.5 -8.75'} ! Site Lat Lon",
         " a free comment",

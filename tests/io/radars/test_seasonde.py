@@ -211,3 +211,44 @@ def test_an_ideal_pattern_takes_its_bearing_and_phases_from_the_caller(tmp_path)
         se.read_pattern(saved(tmp_path, pattern_text()[:900]))
     with pytest.raises(se.InputError, match="not a SeaSonde antenna pattern"):
         se.read_pattern(saved(tmp_path, "angle_deg,gain_db\n0,0\n"))
+
+
+@pytest.mark.parametrize("turn", [0, 86, 180, 251.5])
+@pytest.mark.parametrize("gains", [(1, 1), (0.4, 0.7), (0.4 * np.exp(2.4j), 2 * np.exp(-2.6j))])
+def test_a_turned_ideal_pattern_does_not_turn_the_map(turn, gains, tmp_path):
+    if turn == 180 and np.iscomplex(gains[0]):
+        turn = 170  # half a turn cannot be told from phases
+    path = saved(tmp_path, pattern_text(range(-175, 181, 5), ideal=True, turn=turn, gains=gains))
+    assert "antenna_bearing" not in se.read_pattern(path).attrs
+    for options, expected in (
+        ({}, gains),
+        ({"phases": [90, 0], "amplitudes": [2, 3]}, (2j, 3)),
+    ):
+        pattern = se.read_pattern(path, antenna_bearing=128, **options)
+        theta = np.radians(128 - pattern.bearing.values)
+        loops = np.column_stack([np.cos(theta), np.sin(theta)]) * expected
+        assert pattern.ideal
+        assert_allclose(loop_response(pattern)[:, :2], loops, atol=2e-3)
+
+
+def test_the_ideal_pattern_of_cies_is_that_of_tora():
+    ours, theirs = (
+        se.read_pattern(shared(f"data/seasonde/{site}/IdealPattern.txt"), antenna_bearing=128)
+        for site in ("CIES", "TORA")
+    )
+    assert_array_equal(ours.bearing, theirs.bearing)
+    assert_allclose(loop_response(ours), loop_response(theirs), atol=1e-3)
+
+
+@pytest.mark.parametrize("junk", [(3e-317, 2e-77), (np.nan, 5), (42.5, 1e-300), (91, 5), (4, 1e99)])
+def test_a_junk_position_gives_way_to_another_file_s(junk, tmp_path):
+    path = saved(tmp_path, cs_bytes(blocks={b"LOCA": struct.pack(">3d", *junk, 0)}), "a.cs")
+    saved(tmp_path, cs_bytes(time=START + timedelta(minutes=10)), "b.cs")
+    text = pattern_text().replace("42.5 -8.75", "{} {}".format(*junk))
+    for read, latitude in (
+        (lambda: se.read_radar(path), None),
+        (lambda: se.read_radar(tmp_path / "*.cs"), 42.5),
+        (lambda: se.read_pattern(saved(tmp_path, text)), None),
+    ):
+        with pytest.warns(se.ValidityWarning, match="junk for the radar's position"):
+            assert read().attrs.get("latitude") == latitude

@@ -68,12 +68,86 @@ def test_files_join_and_no_spectrum_spans_a_gap(tmp_path):
         (b"RATE:0.26", b"RATE:0.00", "0 as RATE"),
         (b"04-APR", b"31-APR", "impossible date"),
         (b"-038000", b"-03x000", "calibration phase"),
-        (b"BREITE", b"      ", "no readable BREITE"),
+        (b" OFFSET", b"       ", "no readable OFFSET"),
+        (b"FMUNSO", b"FMUNSN", "record of noise"),
     ],
 )
 def test_refusals_name_their_cause(old, new, cause, tmp_path):
     with pytest.raises(se.InputError, match=cause):
         se.read_radar(saved(tmp_path, wera_bytes(plane_waves([])).replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "changed"),
+    [
+        ("OFFSET:0.2 ", "OFFSET-1.65", {"range_offset": -2475}),
+        ("OFFSET:0.2 ", "OFFSE-1.650", {"range_offset": -2475}),
+        ("035 OFFSET:0.2 ", "035OFFSET = .20", {}),
+        ("TRUENORTH:339", "TRUENORTH-021", {}),
+        ("RANGE:  1.5000", "Range   1,5000", {}),
+        ("RATE:0.260000", "RATE 2.60E-01", {}),
+        ("NRRANGES:  4", "NRRANGES0004", {}),
+        ("FREQUENZ  12", "FREQUENCY:12", {}),
+        ("0256 SAMPLES", "00256SAMPLES", {}),
+        ("YEAR 2024", "         ", {}),
+        ("-APR-", "-Apr-", {}),
+        ("SS30.5", "ss30.5", {}),
+        ("Test    ", "LEVANT 2", {"site": "LEVANT 2"}),
+        ("LAENGE:008-15-00 W", "LAENGE   8-15- 0 W", {}),
+        ("LAENGE:008-15-00 W", "LAENGE: -8.25000  ", {}),
+        ("008-15-00 W", "008 15 00 O", {"longitude": 8.25}),
+        ("BREITE: 49-30-36 N", "BREITE  49.51000 S", {"latitude": -49.51}),
+    ],
+)
+def test_other_spellings_of_a_header(old, new, changed, tmp_path):
+    content = wera_bytes(plane_waves([]), seconds=30.5)
+    usual = se.read_radar(saved(tmp_path, content))
+    assert old.encode() in content
+    other = se.read_radar(saved(tmp_path, content.replace(old.encode(), new.encode())))
+    assert other.attrs == pytest.approx(usual.attrs | changed)
+    assert other.time[0] == np.datetime64("2024-04-04T07:00:30.5")
+
+
+@pytest.mark.parametrize("junk", [b"***-**-** N", b" 99-30-36 N", b" 49-99-36 N", b" 49-30-36  "])
+def test_a_junk_position_is_no_position(junk, tmp_path):
+    path = saved(tmp_path, wera_bytes(plane_waves([])).replace(b" 49-30-36 N", junk))
+    with pytest.warns(se.ValidityWarning, match="junk for the radar's position"):
+        assert not {"latitude", "longitude"} & set(se.read_radar(path).attrs)
+
+
+def test_a_noise_record_never_displaces_the_sea(tmp_path):
+    truth = plane_waves([(249, 0.36)])
+    saved(tmp_path, wera_bytes(truth, code="FMSOCO").replace(b"FMSOCO", b"FMSOCN"), "a.RFI")
+    saved(tmp_path, wera_bytes(2 * truth, code="FMSOCO"), "a.SORT")
+    with pytest.warns(se.ValidityWarning, match=r"a\.RFI is a WERA's record of noise"):
+        assert_allclose(complex_samples(se.read_radar(tmp_path / "a.*")), 2 * truth, atol=1e-5)
+    with pytest.raises(se.InputError, match="holds no sea echo"):
+        se.read_radar(tmp_path / "a.RFI")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"spacing": 0.45}, "in wavelengths, give 10.8"),
+        ({"spacing": 35.8}, "in feet, give 10.9"),
+        ({"spacing": 76.3}, "array's length, give 10.9"),
+        ({"spacing": 109}, "slipped, give 10.9"),
+        ({"range_offset": 0.345}, "not kilometres or range cells"),
+        ({"range_offset": 345_000}, "OFFSET gives 300 m"),
+    ],
+)
+def test_lengths_in_the_wrong_unit_are_refused(options, cause, tmp_path):
+    with pytest.raises(se.InputError, match=cause):
+        se.read_radar(saved(tmp_path, wera_bytes(plane_waves([]))), **options)
+
+
+def test_real_lengths_pass_and_odd_ones_are_warned_of(tmp_path):
+    path = saved(tmp_path, wera_bytes(plane_waves([])))
+    for spacing in (6.5, 12, 16):
+        assert np.diff(se.read_radar(path, spacing=spacing).element_offset)[0] == spacing
+    for options in ({"spacing": 18}, {"range_offset": -300}):
+        with pytest.warns(se.ValidityWarning, match="It must be"):
+            se.read_radar(path, **options)
 
 
 def test_two_kinds_of_radar_are_not_joined(tmp_path):

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from seaecho.errors import InputError
+from seaecho.errors import InputError, warn
 from seaecho.io.text import GZIP_MARK, read_bytes
 
 MAX_FILE_BYTES = 2**29  # for one file, or all that are read at once; a real one takes 2 to 100 MB
+_LEAST_ANGLE = 1e-6  # degrees, or 0.1 m; stray bytes mostly read as far less, or far too much
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Header:
         size: The bytes that the whole file should hold.
         setup: The radar's settings, in which files must agree to be joined.
         details: Whatever else its format's reader needs.
+        position: The radar's `latitude` and `longitude`, or nothing if they are not known.
     """
 
     path: Path
@@ -32,6 +34,7 @@ class Header:
     size: int
     setup: dict[str, Any]
     details: dict[str, Any]
+    position: dict[str, float]
 
     def __post_init__(self) -> None:
         if self.size > MAX_FILE_BYTES:
@@ -66,6 +69,19 @@ def check_field(path: Path, name: str, value: float, lowest: float, highest: flo
             f"The header of {path} gives {value:.10g} as {name}; it must be from {lowest:,.10g} "
             f"to {highest:,.10g}. The file is damaged, or is of another kind."
         )
+
+
+def known_position(path: str | Path, latitude: float, longitude: float) -> dict[str, float]:
+    """A file's position as attributes. There are none if it is junk, or zeros for "not set"."""
+    angles = (abs(latitude), 90), (abs(longitude), 360)
+    if not all(angle == 0 or _LEAST_ANGLE < angle <= most for angle, most in angles):
+        warn(
+            f"{path} has junk for the radar's position (latitude {latitude:.6g}, longitude "
+            f"{longitude:.6g}), so it is taken to have none. The position in an antenna pattern "
+            "or in the radar's other files is used, if there is one."
+        )
+        return {}
+    return {"latitude": latitude, "longitude": longitude} if latitude or longitude else {}
 
 
 def printable(text: bytes) -> str:

@@ -4,6 +4,7 @@ A count comes first. Nine arrays of that length follow: the angle, and for each 
 its quality, the imaginary part and its quality. Lines of `values ! label` end the file.
 """
 
+import math
 import re
 from pathlib import Path
 
@@ -13,34 +14,42 @@ from numpy.typing import ArrayLike
 
 from seaecho import checks
 from seaecho.errors import InputError
-from seaecho.io.radars.binary import printable
+from seaecho.geometry.position import turn
+from seaecho.io.radars.binary import known_position, printable
 from seaecho.io.text import read_text
 from seaecho.radar.crossed_loop import ideal_loops, pattern_dataset
 
 _MOST_BYTES, _MOST_ANGLES = 2**22, 3601
 _ARRAYS = 9
+_IDEAL = 0.01  # the most that ideal loops stray, as a share of their gain; real ones stray by 0.2
 
 
 def read_pattern(
-    path: str | Path, *, antenna_bearing: float | None = None, phases: ArrayLike | None = None
+    path: str | Path,
+    *,
+    antenna_bearing: float | None = None,
+    phases: ArrayLike | None = None,
+    amplitudes: ArrayLike | None = None,
 ) -> xr.Dataset:
     """The pattern of a SeaSonde's crossed loops, measured or ideal.
 
     A measured pattern is used as it stands: it already holds the amplitude factors and phase
     corrections that its file lists. Ideal loops are those of Lipa and Barrick 1983
-    (doi:10.1109/JOE.1983.1145578).
+    (doi:10.1109/JOE.1983.1145578). A file of ideal loops is known as one even if they are turned,
+    scaled or phased.
 
     Args:
         path: A MeasPattern.txt or IdealPattern.txt file.
-        antenna_bearing: The true bearing of loop 1, in degrees, in place of the file's. An ideal
-            pattern has none of its own.
+        antenna_bearing: The true bearing of loop 1, in degrees, in place of the file's. The maker's
+            ideal patterns name no site, and need it: the bearing in them is not the site's.
         phases: For an ideal pattern, the phases by which the two loops lead the monopole, in
             degrees, as in the site's Phases.txt.
+        amplitudes: For an ideal pattern, each loop's voltage gain over the monopole's.
 
     Returns:
         `response_real` and `response_imag`, each voltage over the monopole's, on `bearing`
         and `channel`. The bearings are true, and run clockwise through the measured sector. `angle`
-        is the file's own, anticlockwise from loop 1. The attributes are `ideal` and, where known,
+        runs anticlockwise from loop 1. The attributes are `ideal` and, where known,
         `antenna_bearing`, `site`, `latitude`, `longitude`, `frequency` (Hz) and `uuid`.
 
     Example:
@@ -59,16 +68,45 @@ def read_pattern(
     if np.ptp(angle) >= 360 or (np.diff(angle) == 0).any() or np.abs(arrays).max() > 1e6:
         raise InputError(f"{path} is damaged: it repeats a direction, or holds huge values.")
     attrs = _attributes(path, notes)
-    attrs["ideal"] = int(np.abs(loops - ideal_loops(angle)).max() < 0.01)
-    if attrs["ideal"] and not attrs.get("antenna_bearing"):
-        attrs.pop("antenna_bearing", None)
+    ideal = _ideal_fit(angle, loops, attrs.get("antenna_bearing", 0.0))
+    attrs["ideal"] = int(ideal is not None)
+    if ideal is not None:
+        axis, gains = ideal
+        bearing = attrs.pop("antenna_bearing", 0.0)
+        # The maker's loop 1 points north, whatever bearing the file's angles are counted from.
+        if "site" in attrs and bearing and abs(turn(bearing, axis)) > 0.5:
+            attrs["antenna_bearing"] = bearing - axis
+        angle = angle - axis
+        if axis and np.ptp(angle) - np.diff(angle).min() >= 360:
+            angle = np.sort(-turn(-angle, 0))[::-1]
+        if axis or phases is not None or amplitudes is not None:
+            phases = np.angle(gains, deg=True) if phases is None else phases
+            loops = ideal_loops(angle, phases, np.abs(gains) if amplitudes is None else amplitudes)
+    elif phases is not None or amplitudes is not None:
+        given = "amplitudes" if phases is None else "phases"
+        raise InputError(f"{path} is a measured pattern, which holds its {given} already.")
     if antenna_bearing is not None:
         attrs["antenna_bearing"] = checks.number(antenna_bearing, "antenna_bearing", unit="degrees")
-    if phases is not None:
-        if not attrs["ideal"]:
-            raise InputError(f"{path} is a measured pattern, which holds its phases already.")
-        loops = ideal_loops(angle, phases)
     return pattern_dataset(angle, loops, attrs)
+
+
+def _ideal_fit(
+    angle: np.ndarray, loops: np.ndarray, bearing: float
+) -> tuple[float, np.ndarray] | None:
+    """The axis α and the complex gains g, if the loops are g₁ cos(θ − α) and g₂ sin(θ − α)."""
+    (a, _), (b, _) = fit = np.linalg.lstsq(ideal_loops(angle), loops)[0]
+    axis = round(
+        math.degrees(math.atan2(2 * (a * b.conj()).real, abs(a) ** 2 - abs(b) ** 2)) / 2, 1
+    )
+    cos, sin = math.cos(math.radians(axis)), math.sin(math.radians(axis))
+    gains = np.round((fit * [[cos, -sin], [sin, cos]]).sum(axis=0), 3)
+    if not (np.abs(loops - gains * ideal_loops(angle - axis)) < _IDEAL * np.abs(gains)).all():
+        return None
+    # Half a turn is the same as reversing both loops. Where they have phases, so that their sign
+    # says nothing, the axis is the one that the file's angles start from, or else north.
+    known = [x for x in (0, bearing) if gains.imag.any() and abs(turn(2 * axis, 2 * x)) < 1]
+    reverse = abs(turn(axis, known[0])) > 90 if known else gains[0].real < 0
+    return (axis + 180, -gains) if reverse else (axis, gains)
 
 
 def is_pattern(text: str) -> bool:
@@ -114,15 +152,16 @@ def _attributes(path: str | Path, notes: dict[str, list[str]]) -> dict:
     for name, label in (("site", "site code"), ("uuid", "uuid")):
         if (text := printable(" ".join(notes.get(label, [])).encode())) not in ("", "0", "XXXX"):
             attrs[name] = text
-    bearing, place, megahertz = (
-        _floats(path, notes.get(label, []))
-        for label in ("antenna bearing", "site lat lon", "center freq mhz")
+    bearing, megahertz = (
+        _floats(path, notes.get(label, [])) for label in ("antenna bearing", "center freq mhz")
     )
     if bearing.size:
         attrs["antenna_bearing"] = float(bearing[0])
-    if place.size == 2 and place.any():
-        checks.numbers(place[0], f"The latitude in {path}", at_least=-90, at_most=90)
-        attrs["latitude"], attrs["longitude"] = place.tolist()
+    try:
+        latitude, longitude = map(float, notes.get("site lat lon") or [0, 0])
+    except ValueError:
+        latitude = longitude = math.nan
+    attrs |= known_position(path, latitude, longitude)
     if megahertz.any():
         attrs["frequency"] = float(megahertz[0]) * 1e6
     return attrs

@@ -6,13 +6,14 @@ from pathlib import Path
 import xarray as xr
 
 from seaecho import bounds, checks
-from seaecho.errors import InputError
+from seaecho.errors import InputError, warn
 from seaecho.io.radars import seasonde, wera
 from seaecho.io.radars.binary import MAX_FILE_BYTES, Header
 from seaecho.io.text import Files, matching, read_bytes
 
 _START_BYTES = 4096
 _REDUCED = (b"CSSW", b"CSSY")
+_SAME_PLACE = 0.01  # degrees, or about 1 km
 
 
 def read_radar(
@@ -25,16 +26,17 @@ def read_radar(
     docs/radar-files.md.
 
     Args:
-        files: A file, a pattern such as "CSS_*.cs", or a list of files from one radar.
+        files: A file, a pattern such as "CSS_*.cs", or a list of files from one radar. A WERA's
+            noise records (.RFI) are left out, with a warning.
         spacing: The distance between a WERA's antennas, in metres. Beams need it, and the files do
-            not hold it.
+            not hold it. It must be from 0.2 to 0.8 radio wavelengths.
         range_offset: The distance by which a WERA's cables lengthen each range, in metres. By
             default it is the header's OFFSET, which is given to a tenth of a cell.
 
     Returns:
         A dataset with the attributes `site`, `frequency` (the sweep's centre, in Hz), `sweep_rate`
-        (Hz), `cell_size` (m), `latitude` and `longitude`. `time` is in UTC, `range` in metres, and
-        `doppler` in hertz, positive for approaching waves.
+        (Hz), `cell_size` (m) and, if the files hold a position, `latitude` and `longitude`. `time`
+        is in UTC, `range` in metres, and `doppler` in hertz, positive for approaching waves.
 
         A SeaSonde's has the monopole's `power` on (time, range, doppler), and `cross_spectra_real`
         and `cross_spectra_imag`, which add `channel` and `other_channel`. 10 log10 of a power, less
@@ -51,7 +53,7 @@ def read_radar(
         >>> round(spectra.attrs["frequency"] / 1e6, 2), spectra["power"].shape
         (13.5, (1, 8, 512))
     """
-    headers = sorted(map(read_header, matching(files)), key=lambda header: header.time)
+    headers = sorted(_echo_headers(matching(files)), key=lambda header: header.time)
     for before, header in pairwise(headers):
         _check_alike(header, headers[0])
         if header.time == before.time:
@@ -68,12 +70,12 @@ def read_radar(
                 f"{headers[0].path} is from a SeaSonde, and a spacing or a range offset is only "
                 "for a WERA's array. Leave it out."
             )
-        return seasonde.read_spectra(headers)
+        return seasonde.read_spectra(headers).assign_attrs(_position(headers))
     if spacing is not None:
         spacing = checks.number(spacing, "spacing", **bounds.ANTENNA_SPACING)
     if range_offset is not None:
         range_offset = checks.number(range_offset, "range_offset", unit="m")
-    return wera.read_samples(headers, spacing, range_offset)
+    return wera.read_samples(headers, spacing, range_offset).assign_attrs(_position(headers))
 
 
 def radar_format(start: bytes) -> str | None:
@@ -100,6 +102,32 @@ def read_header(path: Path) -> Header:
         f"{path} is neither SeaSonde cross spectra (.cs) nor WERA samples (.USORT or .SORT), or "
         "its start is damaged."
     )
+
+
+def _echo_headers(paths: list[Path]) -> list[Header]:
+    """The headers of all but the noise records, which a WERA saves under the same names."""
+    headers, noise = [], []
+    for path in paths:
+        try:
+            headers.append(read_header(path))
+        except wera.NoiseRecordError as error:
+            noise.append(error)
+    if not headers:
+        raise noise[0]
+    if noise:
+        warn(f"{len(noise):,} of the {len(paths):,} files are left out. {noise[0]}")
+    return headers
+
+
+def _position(headers: list[Header]) -> dict[str, float]:
+    """The first position that any of the files holds."""
+    first, *others = [header for header in headers if header.position] or headers
+    for name in ("latitude", "longitude") if first.position else ():
+        if moved := [
+            h for h in others if abs(h.position[name] - first.position[name]) > _SAME_PLACE
+        ]:
+            warn(f"{moved[0].path} has another {name} than {first.path.name}, whose own is used.")
+    return first.position
 
 
 def _check_alike(header: Header, model: Header) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 
 from seaecho.errors import InputError, warn
-from seaecho.io.radars.binary import Header, check_field, printable
+from seaecho.io.radars.binary import Header, check_field, known_position, printable
 from seaecho.io.text import read_bytes
 from seaecho.results import described, doppler_coordinate
 from seaecho.scattering.peaks import SIDES
@@ -135,14 +135,15 @@ def read_header(path: Path, start: bytes) -> Header:
     }
     minutes = int(fields["coverage_minutes"])
     attrs: dict[str, object] = {"file_version": version, "coverage_minutes": minutes}
-    attrs.update(_site(path, blocks))
+    attrs["reference_gain_db"] = _gain(path, blocks.get(b"RCVI", b""))
     for name in KEPT:
         value = fields[name].item()
         attrs[f"header_{name}"] = printable(value) if isinstance(value, bytes) else value
     time = _universal(path, int(fields["seconds"]), printable(blocks.get(b"ZONE", b"")))
     size = offset + cells * cell_layout(bins, kind).itemsize
     details = {"attrs": attrs, "limits": blocks.get(b"FOLS", b"")}
-    return Header(path, time, 60.0 * minutes, offset, size, setup, details)
+    position = _position(path, blocks.get(b"LOCA", b""))
+    return Header(path, time, 60.0 * minutes, offset, size, setup, details, position)
 
 
 def read_spectra(headers: Sequence[Header]) -> xr.Dataset:
@@ -206,19 +207,16 @@ def _blocks(path: Path, content: bytes) -> dict[bytes, bytes]:
     return blocks
 
 
-def _site(path: Path, blocks: dict[bytes, bytes]) -> dict[str, float]:
-    """The receiver's gain and, if the file has it, its position."""
-    site = {"reference_gain_db": REFERENCE_GAIN_DB}
-    if len(blocks.get(b"RCVI", b"")) >= 16:
-        (site["reference_gain_db"],) = struct.unpack_from(">d", blocks[b"RCVI"], 8)
-        check_field(path, "the receiver's gain in dB", site["reference_gain_db"], -200, 200)
-    if len(blocks.get(b"LOCA", b"")) >= 24:
-        latitude, longitude, altitude = struct.unpack_from(">3d", blocks[b"LOCA"])
-        check_field(path, "the latitude", latitude, -90, 90)
-        check_field(path, "the longitude", longitude, -360, 360)
-        if latitude or longitude:
-            site |= {"latitude": latitude, "longitude": longitude, "altitude": altitude}
-    return site
+def _gain(path: Path, block: bytes) -> float:
+    gain = struct.unpack_from(">d", block, 8)[0] if len(block) >= 16 else REFERENCE_GAIN_DB
+    check_field(path, "the receiver's gain in dB", gain, -200, 200)
+    return gain
+
+
+def _position(path: Path, block: bytes) -> dict[str, float]:
+    latitude, longitude, altitude = struct.unpack_from(">3d", block) if block[23:] else (0, 0, 0)
+    position = known_position(path, latitude, longitude)
+    return position | {"altitude": altitude} if position and abs(altitude) < 1e4 else position
 
 
 def _universal(path: Path, seconds: int, zone: str) -> np.datetime64:

@@ -4,6 +4,7 @@
 fastest and chirps slowest, and is not calibrated. A .SORT file runs the other way, and is.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import datetime
@@ -12,75 +13,94 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from seaecho.constants import SPEED_OF_LIGHT
 from seaecho.errors import InputError, warn
 from seaecho.geometry.position import compass
-from seaecho.io.radars.binary import Header, check_field
+from seaecho.io.radars.binary import Header, check_field, known_position
 from seaecho.results import described
 
 TITLE = "WERA samples"
 HEADER_BYTES = 512
 _CALIBRATION = 384  # the byte at which each antenna's phase starts, in thousandths of a degree
-_NUMBER = r"\s*([-+]?\d+\.?\d*)"
-_FIELDS = {
-    "SAMPLES": (r"^\s*(\d+) SAMPLES", 1, 10**6),
-    "FREQUENZ": ("FREQUENZ" + _NUMBER, 1, 1000),
-    "YEAR": ("YEAR" + _NUMBER, 1980, 2200),
-    "RANGE": ("RANGE:" + _NUMBER, 0.001, 100),
-    "TRUENORTH": ("TRUENORTH:" + _NUMBER, -360, 360),
-    "RATE": ("RATE:" + _NUMBER, 0.001, 100),
-    "NRRANGES": (r"NRRANGES:\s*(\d+)", 1, 2**13),
-    "ANT": (r"ANT:\s*(\d+)", 2, 64),
-    "OFFSET": (r"\bOFFSET:" + _NUMBER, -100, 100),
+# The header is written in columns of fixed width, so a long value overwrites its label's colon.
+_COLON = r"\s*[:=]?\s*"
+_NUMBER = _COLON + r"([-+]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:E[-+]?\d+)?)"
+_FIELDS = {  # each one's label, and its limits
+    "FREQUENZ": ("FREQUEN(?:Z|CY)", 1, 1000),
+    "RANGE": ("RANGE", 0.001, 100),
+    "TRUENORTH": ("TRUE ?NORTH", -360, 360),
+    "RATE": ("RATE", 0.001, 100),
+    "NRRANGES": ("NRRANGES?", 1, 2**13),
+    "ANT": ("ANT", 2, 64),
+    "OFFSET": ("(?<!RX)OFFSET?", -100, 100),
 }
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+# In radio wavelengths. Arrays are built just under a half: wider ones have false beams, and
+# narrower ones waste antennas. The margin is for an array that serves two bands.
+_USUAL_SPACING, _POSSIBLE_SPACING = (0.25, 0.7), (0.2, 0.8)
+# In range cells. The header's OFFSET is rounded to a tenth, and cables add a few at most.
+_LEAST_OFFSET, _OFFSET_DOUBT, _MOST_OFFSET_ERROR = 0.005, 0.25, 5
 _CLEARLY_SHARPER = 1.05
 _CHIRPS_TO_FOCUS, _ECHOES_PER_CELL = 512, 8
 
 
+class NoiseRecordError(InputError):
+    """The file is laid out like samples of the sea, but holds no echo."""
+
+
 def recognises(start: bytes) -> bool:
     """Whether these first bytes are those of any of WERA's files."""
-    return b" SAMPLES " in start[:20] and b"FREQUENZ" in start[:HEADER_BYTES]
+    text = start[:HEADER_BYTES].upper()
+    return bool(re.match(rb"[\s\d*]{1,12}SAMPLES ", text)) and b"FREQUEN" in text
 
 
 def read_header(path: Path, start: bytes) -> Header:
     """The checked header of a file that begins with `start`."""
     if len(start) < HEADER_BYTES:
         raise InputError(f"{path} is truncated: it ends within its header. Fetch it again.")
-    text = re.sub(r"[^ -~]", " ", start[:HEADER_BYTES].decode("latin-1"))
-    code = _found(path, text, "type of file", r"(\S+) +FREQUENZ")[1][-6:]
-    if code not in ("FMUNSO", "FMUNSN", "FMSOCO", "FMSOCN"):
+    written = re.sub(r"[^ -~]", " ", start[:HEADER_BYTES].decode("latin-1"))
+    text = written[:_CALIBRATION].upper()
+    kind = _found(path, text, "type of file", r"(\S+?) *(?=FREQUEN)")
+    code, settings = kind[1][-6:], text[kind.end() :]  # a site's name may look like a label
+    if code in ("FMSOCN", "FMUNSN"):
+        raise NoiseRecordError(
+            f"{path} is a WERA's record of noise and interference ({code}, as in .RFI files), and "
+            "holds no sea echo. Give the .SORT or .USORT files."
+        )
+    if code not in ("FMUNSO", "FMSOCO"):
         raise InputError(
             f"{path} is a WERA file of the type {code}, which is not read. Give the range-sorted "
             "samples: .USORT or .SORT."
         )
-    fields = {}
-    for name, (pattern, lowest, highest) in _FIELDS.items():
-        fields[name] = float(_found(path, text, name, pattern)[1])
+    fields = {"SAMPLES": float(_found(path, text, "SAMPLES", r"^\s*(\d+) *SAMPLES")[1])}
+    check_field(path, "SAMPLES", fields["SAMPLES"], 1, 10**6)
+    for name, (label, lowest, highest) in _FIELDS.items():
+        fields[name] = float(_found(path, settings, name, label + _NUMBER)[1].replace(",", "."))
         check_field(path, name, fields[name], lowest, highest)
     chirps, antennas, cells = (int(fields[name]) for name in ("SAMPLES", "ANT", "NRRANGES"))
     setup = {
         "title": TITLE,
-        "site": text[36:47].strip(),
+        "site": written[36:47].strip(),
         "frequency": fields["FREQUENZ"] * 1e6,
         "sweep_rate": 1 / fields["RATE"],
         "cell_size": fields["RANGE"] * 1e3,
         "range_offset": fields["OFFSET"] * fields["RANGE"] * 1e3,
         # TRUENORTH is the bearing from the first antenna to the last, with the sea on the left.
         "boresight": compass(fields["TRUENORTH"] - 90),
-        "latitude": _degrees(path, text, "BREITE", "NS", 90),
-        "longitude": _degrees(path, text, "LAENGE", "EW", 360),
         "cells": cells,
         "antennas": antennas,
-        "calibration": () if code.startswith("FMSOC") else _phases(path, text, antennas),
+        "calibration": () if code == "FMSOCO" else _phases(path, written, antennas),
     }
-    if re.search(r"RXOFFSET:\s*-?0*[1-9]", text):
+    if re.search(rf"RXOFFSET?{_COLON}[-+]?[0.]*[1-9*]", settings):
         warn(
             f"{path} was recorded with a receiver offset (RXOFFSET), which shifts ranges and "
             "Doppler frequencies. It is not corrected: check where the echo of the land lies."
         )
     size = HEADER_BYTES + 8 * chirps * antennas * cells
-    time, duration = _time(path, text, int(fields["YEAR"])), chirps * fields["RATE"]
-    return Header(path, time, duration, HEADER_BYTES, size, setup, {"chirps": chirps})
+    time, duration = _time(path, text, settings), chirps * fields["RATE"]
+    angles = _degrees(settings, "BREITE", "N", "S"), _degrees(settings, "LAENGE", "EO", "W")
+    position = known_position(path, *angles)
+    return Header(path, time, duration, HEADER_BYTES, size, setup, {"chirps": chirps}, position)
 
 
 def read_samples(
@@ -89,6 +109,11 @@ def read_samples(
     """The calibrated samples of files that have one setup, joined along `time`."""
     setup = dict(headers[0].setup)
     cells, antennas, phases = (setup.pop(name) for name in ("cells", "antennas", "calibration"))
+    if spacing is not None:
+        _check_spacing(spacing, setup["frequency"], antennas)
+    if range_offset is not None:
+        _check_range_offset(range_offset, setup["range_offset"], setup["cell_size"])
+        setup["range_offset"] = range_offset
     time = _sample_times(headers, 1 / setup["sweep_rate"])
     samples, at = np.empty((cells, antennas, time.size), np.complex64), 0
     for header in headers:
@@ -104,8 +129,6 @@ def read_samples(
     if phases:
         setup["calibration_sign"] = sign = _calibration_sign(samples, np.radians(phases))
         samples *= np.exp(1j * sign * np.radians(phases))[:, None].astype(np.complex64)
-    if range_offset is not None:
-        setup["range_offset"] = range_offset
     ranges = np.arange(cells) * setup["cell_size"] - setup["range_offset"]
     dims = ("range", "element", "time")
     variables: dict[str, tuple] = {
@@ -124,36 +147,79 @@ def read_samples(
     return xr.Dataset(variables, coords, setup)
 
 
+def _check_spacing(spacing: float, frequency: float, antennas: int) -> None:
+    wavelength = SPEED_OF_LIGHT / frequency
+    low, high = (wavelength * share for share in _USUAL_SPACING)
+    if low <= spacing <= high:
+        return
+    mistakes = {
+        "it is in wavelengths": spacing * wavelength,
+        "it is in feet": spacing * 0.3048,
+        "it is the whole array's length": spacing / (antennas - 1),
+        "its decimal point has slipped": spacing * (10 if spacing < low else 0.1),
+    }
+    message = (
+        f"The antennas' spacing is {spacing:g} m, or {spacing / wavelength:.2g} wavelengths at "
+        f"{frequency / 1e6:.4g} MHz; a WERA's is from {low:.3g} to {high:.3g} m. "
+        + "".join(f"If {why}, give {x:.3g}. " for why, x in mistakes.items() if low <= x <= high)
+        + "It must be the distance in metres from one antenna to the next."
+    )
+    if not _POSSIBLE_SPACING[0] <= spacing / wavelength <= _POSSIBLE_SPACING[1]:
+        raise InputError(message)
+    warn(message)
+
+
+def _check_range_offset(offset: float, stated: float, cell: float) -> None:
+    message = (
+        f"The range offset is {offset:g} m, and the header's OFFSET gives {stated:.0f} m. It must "
+        "be in metres, not kilometres or range cells, and positive where cables lengthen ranges."
+    )
+    error = abs(offset - stated) / cell
+    if 0 < abs(offset) < _LEAST_OFFSET * cell or error > _MOST_OFFSET_ERROR:
+        raise InputError(message)
+    if error > _OFFSET_DOUBT:
+        warn(message)
+
+
 def _found(path: Path, text: str, name: str, pattern: str) -> re.Match[str]:
-    if not (match := re.search(pattern, text[:_CALIBRATION])):
+    if not (match := re.search(pattern, text)):
         raise InputError(f"The header of {path} has no readable {name}. The file is damaged.")
     return match
 
 
-def _degrees(path: Path, text: str, name: str, signs: str, limit: float) -> float:
-    """An angle written as degrees, then minutes and seconds or decimals, then a hemisphere."""
-    match = _found(path, text, name, rf"{name}:\s*(\d+\.?\d*(?:-\d+\.?\d*){{0,2}})\s*([{signs}])")
-    angle = sum(float(part) / 60**n for n, part in enumerate(match[1].split("-")))
-    check_field(path, name, angle, 0, limit)
-    return angle if match[2] == signs[0] else -angle
+def _degrees(text: str, label: str, plus: str, minus: str) -> float:
+    """Degrees, then minutes and seconds or decimals, with a hemisphere or a sign; or else NaN."""
+    part = r"\d+(?:\.\d*)?"
+    pattern = rf"{label}{_COLON}([-+]?)({part}(?:[-: ] *{part}){{0,2}}) *([{plus}{minus}]?)"
+    if not (match := re.search(pattern, text)) or bool(match[1]) == bool(match[3]):
+        return math.nan
+    parts = [float(each) for each in re.findall(part, match[2])]
+    angle = sum(each / 60**n for n, each in enumerate(parts))
+    if max(parts[1:], default=0) > 60:
+        return math.nan
+    return -angle if match[1] == "-" or match[3] == minus else angle
 
 
-def _time(path: Path, text: str, year: int) -> np.datetime64:
-    pattern = rf"(\d\d?)-({'|'.join(_MONTHS)})-\d\d +(\d\d?):(\d\d) +(\S{{1,3}})"
-    day, month, hour, minute, zone = _found(path, text, "date", pattern).groups()
+def _time(path: Path, text: str, settings: str) -> np.datetime64:
+    pattern = rf"(\d\d?)-({'|'.join(_MONTHS)})-(\d{{2,4}}) +(\d\d?):(\d\d)(?::(\d\d))? *(\S*)"
+    day, month, short, hour, minute, second, zone = _found(path, text, "date", pattern).groups("0")
+    stated = re.search(rf"YEAR{_COLON}(\d{{4}})", settings)
+    year = int(stated[1]) if stated else 1980 + (int(short) - 80) % 100
+    check_field(path, "YEAR", year, 1980, 2200)
     try:
         start = datetime(year, _MONTHS.index(month) + 1, int(day), int(hour), int(minute))
     except ValueError as error:
         raise InputError(f"The header of {path} has an impossible date: {error}.") from None
-    if zone not in ("UTC", "GMT"):
+    if not re.match(r"(UTC|GMT)(?![-+]0*[1-9])", zone):
         warn(f"{path} gives its time in {zone!r}. It is taken to be UTC.")
-    seconds = float(match[1]) if (match := re.search(r"\dSS" + _NUMBER, text)) else 0.0
+    stated = re.search("(?<![A-Z])SS" + _NUMBER, settings)
+    seconds = float(stated[1].replace(",", ".") if stated else second)
     check_field(path, "the seconds", seconds, 0, 61)
     return np.datetime64(start, "ns") + np.timedelta64(round(seconds * 1e3), "ms")
 
 
 def _phases(path: Path, text: str, antennas: int) -> tuple[float, ...]:
-    words = text[_CALIBRATION:].split()[:antennas]
+    words = text[_CALIBRATION:].replace("-", " -").split()[:antennas]
     if words and (len(words) < antennas or not all(re.fullmatch(r"[-+]?\d+", w) for w in words)):
         raise InputError(
             f"The header of {path} does not hold a calibration phase for each of its {antennas} "
