@@ -76,7 +76,12 @@ def test_positive_levels_need_their_scale(tmp_path):
         ("doppler,power", (DOPPLER, LEVEL), {"mask": [(-40, 40)]}, "Check the mask"),
         ("doppler,power", (DOPPLER, [*LEVEL[:-1], "oops"]), {}, "line 130"),
         ("doppler,power", (np.geomspace(0.1, 1, 129), LEVEL), {}, "uneven"),
-        ("doppler,power", (np.tile(DOPPLER, 2), np.tile(LEVEL, 2)), {}, "repeats"),
+        (
+            "doppler,power",
+            (np.tile(DOPPLER, 2), np.tile(LEVEL, 2)),
+            {},
+            "only 129 different values",
+        ),
         ("doppler,power", (DOPPLER[:9], LEVEL[:9]), {}, "9 bins"),
         ("time_s,in_phase,quadrature", (DOPPLER, LEVEL, LEVEL), {}, "samples, not a spectrum"),
     ],

@@ -16,7 +16,8 @@ import numpy as np
 from seaecho import checks
 from seaecho.errors import InputError, warn
 from seaecho.io.rows import GAPS, NUMBER, Row, has_unit, sorted_rows, unit_in_cell, usual_width
-from seaecho.io.text import parse_time, read_text
+from seaecho.io.text import read_text
+from seaecho.io.times import read_times, time_columns
 
 MAX_TABLE_BYTES = 2**27
 
@@ -80,19 +81,24 @@ class Table:
         """The numbers in a column, given by its names or position. With `gaps`, blanks are NaN."""
         return np.array([self.number(*cell, gaps=gaps) for cell in self.cells(*names)])
 
+    def time_columns(self) -> list[int]:
+        """The positions of the columns that make up the time, such as a date and an hour."""
+        first = self.rows[0].cells
+        return list(time_columns(map(self.heading, range(len(first))), first))
+
     def times(self, *names: str | int) -> np.ndarray:
-        """The dates in a column, in UTC."""
-        cells = self.cells(*names)
-        first_lines = {text: line for line, text in reversed(cells)}
-        # One date such as 25/04/2012 settles the order of day and month for the whole column.
-        pairs = [match for text in first_lines if (match := re.match(r"(\d\d?)\D(\d\d?)\D", text))]
-        orders = {int(pair[1]) > 12 for pair in pairs if max(map(int, pair.groups())) > 12}
-        day_first = orders.pop() if len(orders) == 1 else None
-        known = {
-            text: parse_time(text, f"The time on line {line} of {self.path}", day_first=day_first)
-            for text, line in sorted(first_lines.items(), key=lambda item: item[1])
-        }
-        return np.array([known[text] for _, text in cells])
+        """Each row's time in UTC, from all the `time_columns` and any column that is named."""
+        positions = {*self.time_columns(), *([self._position(names)] if names else [])}
+        columns = [
+            (self.heading(n), [text for _, text in self.cells(n)]) for n in sorted(positions)
+        ]
+        times = read_times(columns, self.path, self.remarks, [row.line for row in self.rows])
+        if times is None:
+            raise InputError(
+                f"{self.path} has no dates under {' or '.join(dict(columns)) or 'time'}. "
+                "Write them as 2024-02-01T09:00Z, or head numbers as in 'hours since 2024-02-01'."
+            )
+        return times
 
     def matrix(self, *, gaps: bool = False) -> Matrix:
         """The table as labelled values. Read a label that is a number with `number(*label)`."""
@@ -149,15 +155,19 @@ class Table:
 
     def cells(self, *names: str | int) -> list[tuple[int, str]]:
         """The line and text of each cell of a column."""
-        position = names[0] if isinstance(names[0], int) else self.find(*map(str, names))
+        position = self._position(names)
         width = max((len(row.cells) for row in self.headings), default=usual_width(self.rows))
+        if position >= width:
+            raise InputError(f"{self.path} has {width} columns; it needs {position + 1}.")
+        return [(row.line, self._padded(row, width)[position]) for row in self.rows]
+
+    def _position(self, names: tuple[str | int, ...]) -> int:
+        position = names[0] if isinstance(names[0], int) else self.find(*map(str, names))
         if position is None:
             present = [cell.lower() for row in self.headings[:1] for cell in row.cells if cell]
             advice = checks.suggestion(names[0], present) if present else "Add a row of names."
             raise InputError(f"{self.path} has no column named {names[0]}. {advice}")
-        if position >= width:
-            raise InputError(f"{self.path} has {width} columns; it needs {position + 1}.")
-        return [(row.line, self._padded(row, width)[position]) for row in self.rows]
+        return position
 
     def _padded(self, row: Row, width: int) -> list[str]:
         if len(row.cells) > width:

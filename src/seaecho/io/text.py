@@ -16,6 +16,7 @@ import numpy as np
 from seaecho import checks
 from seaecho.errors import InputError
 from seaecho.io.workbook import ZIP_MARK, workbook_csv
+from seaecho.io.zones import HOURS_AHEAD, Zone
 
 Files = str | Path | Iterable[str | Path]
 
@@ -31,7 +32,6 @@ _MARKS = (
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _UNLIKE_DATES = (datetime(2000, 1, 1), datetime(2004, 3, 3))
-_UNIVERSAL = ("UT", "UTC", "GMT", "Z")
 
 
 def matching(files: Files) -> list[Path]:
@@ -144,9 +144,9 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def parse_time(
-    value: object, name: str = "time", *, day_first: bool | None = None
+    value: object, name: str = "time", *, day_first: bool | None = None, zone: Zone | None = None
 ) -> np.datetime64:
-    """A moment in UTC, to the second. A time that names no zone is taken to be UTC.
+    """A moment in UTC, to the second. A time that names no zone is in `zone`, or else in UTC.
 
     A date such as 01/02/2024 is refused, unless `day_first` says how to read it.
     """
@@ -158,6 +158,10 @@ def parse_time(
         raise InputError(f"{name} is {value!r:.60}, not a date. Write it as 2024-02-01T09:00Z.")
     if not 1700 <= value.year <= 2250:
         raise InputError(f"{name} is in the year {value.year}; it must be from 1700 to 2250.")
+    if isinstance(value, datetime) and value.tzinfo is None and zone:
+        value = value.replace(tzinfo=zone())
+        if value.utcoffset() != value.replace(fold=1).utcoffset():
+            raise InputError(f"{name} is ambiguous, since the clocks change then. Give it in UTC.")
     if isinstance(value, datetime) and value.tzinfo is not None:
         value = value.astimezone(UTC).replace(tzinfo=None)
     return np.datetime64(value, "s")
@@ -173,12 +177,13 @@ def _spelled_time(text: str, name: str, day_first: bool | None) -> datetime:
     from dateutil import parser, tz
 
     def zone(label: str | None, offset: int | None) -> object:
-        if offset is None and label and label not in _UNIVERSAL:
+        if offset is None and label and label not in HOURS_AHEAD:
             raise InputError(
-                f"{name} is {text!r}, and the zone {label} means different things in different "
-                "countries. Give UTC, or an offset such as +01:00."
+                f"{name} is {text!r}, and the zone {label} is ambiguous. Give UTC, or an offset "
+                "such as +01:00."
             )
-        return tz.tzoffset(None, timedelta(seconds=offset or 0))
+        offset = 3600 * HOURS_AHEAD[label] if offset is None and label else offset
+        return None if offset is None else tz.tzoffset(None, timedelta(seconds=offset))
 
     # dateutil reads UTC+1 the POSIX way, as an hour behind; people mean an hour ahead.
     plain = re.sub(r"(?i)\s*(UTC|GMT)\s*(?=[+-]\d)", " ", text)

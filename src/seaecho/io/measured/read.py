@@ -14,13 +14,18 @@ from seaecho import checks
 from seaecho.errors import InputError, warn
 from seaecho.geometry.look import Look
 from seaecho.io.measured.sources import LABELS, opened
-from seaecho.measured.spectrum import MAX_BINS, MeasuredSpectrum
+from seaecho.measured.spectrum import MAX_BINS, MIN_BINS, MeasuredSpectrum
 from seaecho.results import from_decibels
 
 SCALES = ("db", "linear")
 
 # Patterns for the words of a name, the likeliest first.
-_AXES = (r"doppler\w*( .*)?", r"(.* )?(freq\w*|f|fd|\w*hz)( .*)?", "column 1")
+_AXES = (
+    r"(.* )?doppler (\w+ )?m?hz",
+    r"doppler\w*( .*)?",
+    r"(.* )?(freq\w*|f|fd|\w*hz)( .*)?",
+    "column 1",
+)
 _POWERS = (
     "periodogram",
     "clutter",
@@ -115,12 +120,15 @@ def spectrum_in(
             f"{path} holds samples, not a spectrum. Write the time series to a .nc file, which "
             "has its periodogram, or make one with seaecho.periodogram."
         )
-    axis = _chosen(path, names, doppler_variable, _AXES, "doppler_variable")
+    levels = [n for n in names if not doppler_variable and _DECIBELS & set(_words(n).split())]
+    axes = [n for n in names if n not in levels]
+    axis = _chosen(path, axes, doppler_variable, _AXES, "doppler_variable")
     along = dataset[axis].dims[-1]
     names = [n for n in names if n != axis and along in dataset[n].dims]
     chosen = _chosen(path, names, variable, _POWERS, "variable")
     dataset, label = _one_spectrum(path, dataset, chosen, along, receiver)
     doppler, power = (_values(path, dataset[each]) for each in (axis, chosen))
+    _check_axis(path, dataset, axis, doppler)
     if in_decibels := (scale or _scale(path, dataset[chosen], power)) == "db":
         power = _from_levels(path, power)
     elif not scale and _AMPLITUDES.intersection(_words(chosen).split()):
@@ -237,6 +245,36 @@ def _values(path: Path, array: xr.DataArray) -> np.ndarray:
     if array.dtype.kind == "c":
         raise InputError(f"{array.name} in {path} is complex. Save its squared magnitude.")
     return array.values.astype(float)
+
+
+def _check_axis(path: Path, dataset: xr.Dataset, axis: str, doppler: np.ndarray) -> None:
+    """Name the cause if a column is not the frequencies of one spectrum."""
+    if re.search(
+        r"\b(c?m s|velocity|speed)\b", _words(f"{axis} {dataset[axis].attrs.get('units')}")
+    ):
+        raise InputError(
+            f"{axis!r} in {path} holds speeds. Give Doppler frequencies in hertz, and name their "
+            "column as doppler_variable."
+        )
+    distinct = np.unique(doppler[np.isfinite(doppler)]).size
+    if distinct > 0.7 * np.isfinite(doppler).sum() or not distinct:
+        return
+    along = dataset[axis].dims
+    for name, other in dataset.variables.items():
+        count = np.unique(other.values).size if other.dims == along and name != axis else 0
+        if 1 < count <= doppler.size // MIN_BINS and distinct >= MIN_BINS:
+            remedy = "Give one of them, or head that column time or receiver."
+            if name == "time":
+                remedy = (
+                    "A scenario's retrieve takes them all, and read_doppler a file of just one."
+                )
+            raise InputError(f"{path} holds {count:,} spectra, one for each {name!r}. {remedy}")
+    raise InputError(
+        f"{axis!r} in {path} was taken for the Doppler frequencies, but has only {distinct:,} "
+        f"different values in {doppler.size:,} rows. If the header misleads, leave one row of "
+        "names, or name the right column as doppler_variable. Else give one spectrum, with enough "
+        "digits to tell its bins apart."
+    )
 
 
 def _hertz_per_unit(axis: xr.DataArray) -> float:

@@ -1,7 +1,6 @@
 """Doppler spectra at many times: in many files, or along the time axis of one."""
 
 import re
-import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,17 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from seaecho.errors import InputError, ValidityWarning, warn
+from seaecho.errors import InputError, held_warnings, reissue, warn
 from seaecho.io.measured.read import spectrum_in
-from seaecho.io.measured.sources import is_netcdf, is_time, opened
-from seaecho.io.text import matching, parse_time
+from seaecho.io.measured.sources import is_netcdf, opened
+from seaecho.io.text import Files, matching
+from seaecho.io.times import DOUBT, day_first, read_times, time_columns, time_in_name
 from seaecho.measured.spectrum import MIN_BINS, MeasuredSpectrum
 
-_STAMP = re.compile(  # as in 20240201T0900 or 2024-02-01_09-00-00
-    r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)"
-    r"(?:[-_T ]?(\d\d)(?:[-_:h.]?(\d\d)(?:[-_:m.]?(\d\d))?)?)?(?!\d)"
-)
-_DATENUM_1970, _DATENUMS = 719_529, (693_962, 803_535)  # MATLAB's days; the years 1900 to 2200
+_LARGEST_COUNT = 10_000  # beyond this, times that are plain numbers may be dates of unknown kind
+_TIME_ATTRIBUTES = ("units", "time_zone", "timezone")
 
 
 class _Record(NamedTuple):
@@ -39,22 +36,24 @@ class SpectrumSeries:
         is_series: Whether there is a pattern or a time axis, and not just one spectrum.
     """
 
-    def __init__(self, file: Path, **options: Any) -> None:
+    def __init__(self, file: Files, **options: Any) -> None:
         self._options, self._held = options, (Path(), xr.Dataset())
         paths = sorted(matching(file), key=_in_natural_order)
         many = paths != [file]
+        self._day_first = day_first(path.name for path in paths)
         records: list[_Record] = []
         self.faults: list[str] = []
-        for path in paths:
-            try:
-                # The warnings come again when the file is read.
-                with warnings.catch_warnings(action="ignore", category=ValidityWarning):
+        with held_warnings() as held:  # all but those about times come again when a file is read
+            for path in paths:
+                try:
                     records += self._scanned(path)
-            except InputError:
-                if not many:
-                    raise
-                records.append(_Record(_time_in_name(path), path, None))  # it fails in its turn
+                except InputError as error:
+                    records += self._unread(path, error, many)
+        if not records:
+            raise InputError(self.faults[0])
         self.is_series = many or len(records) > 1
+        for doubt in [warning for warning in held if warning.kind == DOUBT][: self.is_series]:
+            reissue(doubt)
         self._records = self._in_order(records) if self.is_series else records
         self.times = np.array([record.time for record in self._records])
         self.paths = [record.path for record in self._records]
@@ -76,15 +75,39 @@ class SpectrumSeries:
             dataset = dataset.isel({time.dims[0]: chosen}).drop_vars([time.name], errors="ignore")
         return spectrum_in(path, dataset, **self._options)
 
+    def _named(self, path: Path) -> list[_Record]:
+        time = time_in_name(path, day_first=self._day_first)
+        return [_Record(time if time is None else time.astype("M8[ns]"), path, None)]
+
+    def _unread(self, path: Path, error: InputError, many: bool) -> list[_Record]:
+        """A file that cannot be opened fails in its turn. One with a doubtful time has no turn."""
+        try:
+            with opened(path) as dataset:
+                time = _time_of(dataset)
+                if not many and (time is None or np.unique(time).size == 1):
+                    return [_Record(None, path, None)]  # a lone spectrum needs no time
+        except InputError:
+            with suppress(InputError):
+                if many:
+                    return self._named(path)
+        self.faults.append(str(error))
+        return []
+
     def _scanned(self, path: Path) -> list[_Record]:
         with opened(path) as dataset:
             time = _time_of(dataset)
             if time is None:
-                return [_Record(_time_in_name(path), path, None)]
-            times = _decoded(path, time).ravel()
+                return self._named(path)
+            times = _decoded(path, dataset, time).ravel()
             if times.size == 1 or (times == times[0]).all():
-                dated = times.dtype.kind == "M" and not np.isnat(times[0])
-                return [_Record(times[0] if dated else _time_in_name(path), path, None)]
+                if times.dtype.kind != "M" or np.isnat(times[0]):
+                    return self._named(path)
+                if times[0] == times[0].astype("M8[D]"):  # the name may add the time of day
+                    with suppress(InputError):
+                        named = self._named(path)
+                        if named[0].time is not None and named[0].time.astype("M8[D]") == times[0]:
+                            return named
+                return [_Record(times[0], path, None)]
             # Where time is the only axis of spectra, `receiver` chooses one along it.
             spectra = [each for each in dataset.values() if time.dims[0] in each.dims]
             if self._options.get("receiver") is not None and max(x.ndim for x in spectra) == 2:
@@ -121,7 +144,8 @@ def _time_of(dataset: xr.Dataset) -> xr.DataArray | None:
     if "in_phase" in dataset:
         return None
     axes = {dim for each in dataset.values() if each.ndim > 1 for dim in each.dims}
-    for name in filter(is_time, dict.fromkeys([*dataset.variables, *dataset.dims])):
+    names = list(dict.fromkeys([*dataset.variables, *dataset.dims]))
+    for name in (names[n] for n, part in time_columns(names).items() if part in ("stamp", "year")):
         time = dataset[name]
         if time.size == 1 or (time.ndim == 1 and time.dims[0] in axes):
             return time
@@ -130,28 +154,36 @@ def _time_of(dataset: xr.Dataset) -> xr.DataArray | None:
     return None
 
 
-def _decoded(path: Path, time: xr.DataArray) -> np.ndarray:
+def _decoded(path: Path, dataset: xr.Dataset, time: xr.DataArray) -> np.ndarray:
     """Dates, where the file says how to count them; else its own numbers."""
     if "fault" in time.attrs:
-        raise InputError(f"{time.attrs['fault']} A date is written as 2024-02-01T09:00Z.")
+        raise InputError(time.attrs["fault"])
     values, name = time.values, f"{time.name} in {path}"
     if " since " in str(time.attrs.get("units", "")):
         with suppress(ValueError, OverflowError):
             values = xr.decode_cf(xr.Dataset({"dates": time.variable}))["dates"].values
         if values.dtype.kind != "M":
             raise InputError(f"{name} is in {time.attrs['units']!r:.60}, which gives no dates.")
-    elif values.dtype.kind in "OUS":
-        values = np.array([parse_time(text, name) for text in values.astype(str).ravel().tolist()])
-    elif values.dtype.kind != "M" and _DATENUMS[0] < np.nanmedian(values) < _DATENUMS[1]:
-        values = ((values - _DATENUM_1970) * 86400).round().astype("M8[s]")
+    elif values.dtype.kind != "M" and time.dims != ("row",):  # a table's are decoded already
+        alike = [dataset[each] for each in dataset.variables if dataset[each].dims == time.dims]
+        known = time.notnull().values.ravel()
+        columns = [
+            (
+                " ".join(str(x) for x in (part.name, *map(part.attrs.get, _TIME_ATTRIBUTES)) if x),
+                part.values.ravel()[known].astype(str).tolist(),
+            )
+            for part in (alike[n] for n in time_columns(each.name for each in alike))
+        ]
+        if known.any() and (dates := read_times(columns, path)) is not None:
+            values = np.full(known.size, "NaT", "M8[s]")
+            values[known] = dates
+    if values.dtype.kind in "iuf" and (values > _LARGEST_COUNT).any():
+        warn(
+            f"{name} is kept as plain numbers. If they are dates, give their unit, as in "
+            "'time (seconds since 2000-01-01)'.",
+            kind=DOUBT,
+        )
     return values.astype("M8[ns]") if values.dtype.kind == "M" else values
-
-
-def _time_in_name(path: Path) -> np.datetime64 | None:
-    for match in _STAMP.finditer(path.name):
-        with suppress(ValueError):
-            return np.datetime64("{}-{}-{}T{}:{}:{}".format(*match.groups("00")), "ns")
-    return None
 
 
 def _in_natural_order(path: Path) -> list[str]:

@@ -1,28 +1,27 @@
 """Each kind of file as a dataset, so that one reader can pick a spectrum out of any."""
 
 import math
-import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from seaecho.errors import InputError
 from seaecho.io.matlab import read_matlab
 from seaecho.io.radars.read import radar_format
-from seaecho.io.rows import NUMBER
+from seaecho.io.rows import NUMBER, Row
 from seaecho.io.table import Table, read_table
-from seaecho.io.text import parse_time, read_bytes
+from seaecho.io.text import read_bytes
+from seaecho.io.times import CLOCK, DATE, read_times, time_columns
 from seaecho.measured.spectrum import MIN_BINS
 
 MAX_MATLAB_BYTES = 2**28
 LABELS = ("receiver", "look")  # the columns and dimensions that tell one spectrum from another
-_TIME = re.compile(
-    r"(?i)t|(valid_|utc_?|m)?(date[ _]?time|time ?stamp|times?|date(num)?)([\W_].*)?"
-)
-_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d|\d{8}T\d")
 
 
 @contextmanager
@@ -61,7 +60,10 @@ def _table(table: Table) -> xr.Dataset:
         return series
     width = max(len(row.cells) for row in table.headings or table.rows)
     columns: dict[str, Any] = {}
-    for position in range(width):
+    timed = table.time_columns()
+    if timed:
+        columns["time"] = _times(table, timed)
+    for position in (n for n in range(width) if n not in timed):
         cells = table.cells(position)
         name = table.heading(position).strip() or f"column {position + 1}"
         if name in columns:
@@ -69,11 +71,6 @@ def _table(table: Table) -> xr.Dataset:
         if name.lower() in LABELS:
             columns[name.lower()] = xr.Variable("row", [text for _, text in cells])
             continue
-        if is_time(name):
-            with suppress(InputError):
-                if not all(NUMBER.fullmatch(text) for _, text in cells):
-                    columns[name] = xr.Variable("row", table.times(position))
-                    continue
         try:
             values, attrs = [_number(table, *cell) for cell in cells], {}
         except InputError as error:
@@ -82,26 +79,56 @@ def _table(table: Table) -> xr.Dataset:
     return xr.Dataset(columns)
 
 
+def _times(table: Table, positions: list[int]) -> xr.Variable:
+    """Dates, or else plain numbers. Like any column, it keeps its error until it is needed."""
+    columns = [(table.heading(n), [text for _, text in table.cells(n)]) for n in positions]
+    try:
+        times = read_times(columns, table.path, table.remarks, [row.line for row in table.rows])
+        if times is None:
+            return xr.Variable("row", table.column(positions[0], gaps=True))
+        return xr.Variable("row", times)
+    except InputError as error:
+        labels = [" ".join(row) for row in zip(*(cells for _, cells in columns), strict=True)]
+        return xr.Variable("row", labels, {"fault": str(error)})
+
+
 def _spectra_against_time(table: Table) -> xr.Dataset | None:
-    """A table with dates along its top or down its side, and frequencies along the other."""
-    first = [row.cells for row in table.headings + table.rows[:1]]
-    dated = any(len(row) > 2 and all(map(_DATE.match, row[1:])) for row in first)
-    numbered = any(len(row) > MIN_BINS and all(map(NUMBER.fullmatch, row[1:])) for row in first)
-    if not (dated or (numbered and _DATE.match(table.rows[-1].cells[0]))):
-        return None
-    corner, top, side, power = table.matrix(gaps=True)
-    dates, frequencies = (top, side) if dated else (side, top)
-    times = [parse_time(text, f"The time on line {line} of {table.path}") for line, text in dates]
-    axis = corner if dated and corner else "doppler"
+    """A table with times along its top or down its side, and frequencies along the other."""
+    rows = table.headings + table.rows
+    for at, top in enumerate(rows[: len(table.headings) + 1]):
+        under = rows[at + 1].cells if rows[at + 1 :] else []
+        if len(top.cells) > 2 and all(map(DATE.match, top.cells[1:])):
+            return _times_along_the_top(table, rows[:at], rows[at:])
+        sides = len(list(takewhile(lambda cell: not NUMBER.fullmatch(cell), top.cells))) or 1
+        numbered = len(top.cells) > MIN_BINS and all(map(NUMBER.fullmatch, top.cells[sides:]))
+        if numbered and len(time_columns(top.cells[:sides], under)) == sides:
+            body = replace(table, headings=[top], rows=rows[at + 1 :])
+            power = [body.column(n, gaps=True) for n in range(sides, len(top.cells))]
+            doppler = [table.number(top.line, cell) for cell in top.cells[sides:]]
+            coords = {"time": _times(body, list(range(sides))), "doppler": doppler}
+            spectra = xr.Dataset({"power": (("doppler", "row"), np.array(power))}, coords)
+            return spectra.swap_dims(row="time")
+    return None
+
+
+def _times_along_the_top(table: Table, above: list[Row], rows: list[Row]) -> xr.Dataset:
+    """The header has a row of dates, and perhaps others of times of day, names or units."""
+    start = next((n for n, row in enumerate(rows[1:], 1) if NUMBER.fullmatch(row.cells[0])), 1)
+    header, body = above + rows[:start], replace(table, headings=rows[:1], rows=rows[start:])
+    corner, top, _, power = body.matrix(gaps=True)
+    stamps = [(corner, [text for _, text in top])] + [
+        (row.cells[0], row.cells[1:])
+        for row in header
+        if len(row.cells) == len(top) + 1 and all(map(CLOCK.match, row.cells[1:]))
+    ]
+    times = read_times(stamps, table.path, table.remarks, [top[0][0]] * len(top))
+    axis = " ".join(row.cells[0] for row in header).strip()
+    axis = axis if axis and not time_columns([corner]) else "doppler"
+    units = " ".join(row.cells[-1] for row in header if row is not rows[0])
     return xr.Dataset(
-        {"power": (("time", axis), power.T if dated else power)},
-        {"time": times, axis: [table.number(*label) for label in frequencies]},
+        {"power": (("time", axis), power.T, {"units": units})},
+        {"time": times, axis: body.column(0)},
     )
-
-
-def is_time(name: object) -> bool:
-    """Whether a column, a variable or a struct's field is named as the time."""
-    return bool(_TIME.fullmatch(str(name).rpartition(".")[2]))
 
 
 def _number(table: Table, line: int, cell: str) -> float:
@@ -111,11 +138,12 @@ def _number(table: Table, line: int, cell: str) -> float:
 
 def _matlab(path: Path) -> xr.Dataset:
     arrays = {n: a.squeeze() for n, a in read_matlab(path, limit=MAX_MATLAB_BYTES).items()}
+    timed = [list(arrays)[position] for position in time_columns(arrays)]
     # MATLAB does not name dimensions, so those of one length are taken to be the same.
     return xr.Dataset(
         {
             name: ([f"length {n}" for n in array.shape], array)
             for name, array in arrays.items()
-            if (array.ndim or is_time(name)) and len(set(array.shape)) == array.ndim
+            if (array.ndim or name in timed) and len(set(array.shape)) == array.ndim
         }
     )
