@@ -75,3 +75,46 @@ def test_the_cross_section_of_a_real_wwm_record(tmp_path):
     sea = efth.rename(nfreq="freq", ndir="dir")
     expected = se.cross_section(sea, se.Look(half_angle=0, normal=197), frequency=8e6)
     assert error_db(echo.total, expected.total, within_db=60) < 0.001
+
+
+def facts(*arguments):
+    done = run("inspect", *arguments, "--json")
+    assert done.exit_code == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def test_a_series_is_inspected_as_one_file_or_a_pattern(tmp_path):
+    def rows(lead):
+        return "".join(f"{lead}{f:.4f},-150\n" for f in np.linspace(-1, 1, 40))
+
+    text = rows("2024-02-01 17:00,") + rows("2024-02-01 18:00,")
+    samples.saved(tmp_path / "all.csv", f"Time (UTC+8),doppler_hz,power_db\n{text}")
+    for hour in ("0900", "1000"):
+        samples.saved(tmp_path / f"m_20240201_12MHz_{hour}.csv", f"f,power_db\n{rows('')}")
+    for name in ("all.csv", "m_*.csv"):
+        found = facts(tmp_path / name)
+        assert (found["spectra"], found["first_time"]) == (2, "2024-02-01T09:00:00Z")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        (
+            "coast.json",
+            '{"type": "Polygon", "coordinates": [[[0, 50], [1, 50], [1, 51], [0, 50]]]}',
+            {"kind": "land", "polygons": 1, "latitude_deg": [50, 51]},
+        ),
+        ("a.csv", "latitude,longitude\n50,1\n51,2", {"kind": "grid", "longitude_deg": [1, 2]}),
+        ("a.csv", "angle_deg,gain_db\n-90,-9\n10,0\n90,-9", {"kind": "gain", "peak_deg": 10}),
+        ("a.toml", "[radar]\nfrequency_mhz = 8", {"tables": {"radar": {"frequency_mhz": 8}}}),
+    ],
+)
+def test_the_other_files_that_verbs_take(name, text, expected, tmp_path):
+    assert facts(samples.saved(tmp_path / name, text)).items() >= expected.items()
+
+
+def test_a_result_is_listed(tmp_path):
+    result = xr.Dataset({"hs": ("time", [1.0, 2.0], {"long_name": "height", "units": "m"})})
+    result.assign_attrs(seaecho_version="0.1.0").to_netcdf(tmp_path / "a.nc")
+    assert facts(tmp_path / "a.nc")["variables"] == {"hs": "height (m)"}
+    assert "no picture" in run("inspect", tmp_path / "a.nc", "-o", tmp_path / "a.png").stderr

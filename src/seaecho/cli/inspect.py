@@ -50,6 +50,8 @@ def command(
             found = inspect_files(files, kind, settings)
         except InputError as error:
             raise InputError(_in_flags(str(error), list(context.params))) from None
+        if outputs and not found.figure:
+            raise InputError(f"There is no picture of a {found.facts['kind']} file. Leave out -o.")
         if outputs:
             figure = pkgutil.resolve_name(found.figure)(*found.drawn)
             write_whole(dict.fromkeys(outputs, figure.savefig))

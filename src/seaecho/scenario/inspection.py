@@ -1,26 +1,31 @@
 """What each kind of file that a scenario can name is taken to be.
 
 A new kind is one entry of `KINDS`: a test of the first file, and a function from the files to an
-`Inspection`. The function's keywords are the flags of `seaecho inspect` that apply to it.
+`Inspection`. The function's keywords are the flags of `seaecho inspect` that apply to it. A test
+that cannot read the file counts as false. The first kind that recognises the file is taken.
 """
 
 import inspect
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from seaecho import checks
-from seaecho.errors import InputError
+from seaecho.errors import InputError, warn
 from seaecho.geometry.look import Look
 from seaecho.io.measured import read_doppler
+from seaecho.io.measured.series import SpectrumSeries
 from seaecho.io.measured.sources import opened
+from seaecho.io.text import matching
 from seaecho.io.waves import read_waves
 from seaecho.io.waves.formats import format_of
 from seaecho.results import case_label
+from seaecho.scenario import other_inspection as other
 from seaecho.scenario import radar_inspection as radar
 from seaecho.scenario.summary import Inspection, level, number, sea_state, shown
 
@@ -32,12 +37,26 @@ class Kind(NamedTuple):
     inspect: Callable[..., Inspection]
     reader: Callable[..., Any] | None = None  # if `inspect` hands its keywords on to this
 
+    def fits(self, path: Path) -> bool:
+        with (
+            suppress(ValueError, OSError, LookupError, TypeError),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            return self.recognises(path)
+        return False
+
+    def strays(self, settings: dict[str, Any]) -> set[str]:
+        return settings.keys() - inspect.signature(self.reader or self.inspect).parameters
+
 
 def inspect_files(files: list[Path], kind: str | None, settings: dict[str, Any]) -> Inspection:
     """The files, read as the first kind that recognises them unless one is named."""
-    kind = kind or next(name for name, each in KINDS.items() if each.recognises(files[0]))
+    files = matching(files)
+    kind = kind or next(name for name, each in KINDS.items() if each.fits(files[0]))
+    if kind == "result" and settings and not KINDS["doppler"].strays(settings):
+        kind = "doppler"  # the flags pick a spectrum out of it
     chosen = KINDS[checks.choice(kind, "--kind", KINDS)]
-    if strays := settings.keys() - inspect.signature(chosen.reader or chosen.inspect).parameters:
+    if strays := chosen.strays(settings):
         flags = " and ".join(f"--{name.replace('_', '-')}" for name in sorted(strays))
         raise InputError(f"{files[0]} is taken to be of the kind {kind!r}. Leave out {flags}.")
     found = chosen.inspect(files, **settings)
@@ -83,28 +102,35 @@ def _waves(files: list[Path], **settings: Any) -> Inspection:
 
 def _is_doppler(path: Path) -> bool:
     """Whether a table or an array file has an axis of frequencies that runs through zero."""
-    try:
-        if format_of(path, None) not in ("csv", "netcdf", "xwaves"):
-            return False
-        with warnings.catch_warnings(action="ignore"), opened(path) as dataset:
-            axes = {str(k).lower(): v for k, v in dataset.variables.items() if v.ndim == 1}
-            return "efth" not in dataset and any(
-                "doppler" in name
-                or (
-                    (re.search(r"freq|hz|(^|\.)fd?$|column 1$", name) and "dir" not in name)
-                    and axis.dtype.kind in "if"
-                    and (axis < 0).any()
-                )
-                for name, axis in axes.items()
+    if format_of(path, None) not in ("csv", "netcdf", "xwaves"):
+        return False
+    with opened(path) as dataset:
+        axes = {str(k).lower(): v for k, v in dataset.variables.items() if v.ndim == 1}
+        return "efth" not in dataset and any(
+            "doppler" in name
+            or (
+                (re.search(r"freq|hz|(^|\.)fd?$|column 1$", name) and "dir" not in name)
+                and axis.dtype.kind in "if"
+                and (axis < 0).any()
             )
-    except InputError:
-        return False  # and the wave reader says what is wrong
+            for name, axis in axes.items()
+        )
+
+
+def _is_other_result(path: Path) -> bool:
+    """Whether seaecho wrote it, and it is not just one spectrum."""
+    if not other.is_result(path):
+        return False
+    with suppress(InputError):
+        return not read_doppler(path, look=Look())
+    return True
 
 
 def _doppler(files: list[Path], **settings: Any) -> Inspection:
-    if files[1:]:
-        raise InputError("Measured Doppler spectra are inspected one file at a time. Name one.")
-    spectrum = read_doppler(files[0], look=Look(half_angle=0, normal=0), **settings)
+    series = SpectrumSeries(files if files[1:] else files[0], look=Look(), **settings)
+    spectrum = series.read(0)
+    for fault in series.faults[:1]:
+        warn(f"{len(series.faults):,} of the files or spectra would be left out. {fault}")
     doppler, power = spectrum.doppler, spectrum.power
     peaks = [
         np.where(spectrum.usable & side, power, -1).argmax()
@@ -121,18 +147,33 @@ def _doppler(files: list[Path], **settings: Any) -> Inspection:
     }
     strongest = (f"{shown(level(power[i]))} dB at {doppler[i]:+.3f} Hz" for i in peaks)
     lines = [
-        f"{files[0]}: a measured Doppler spectrum",
+        f"{series.paths[0]}: a measured Doppler spectrum",
         f"Bins: {doppler.size:,} of {spectrum.bin_width * 1e3:.3g} mHz, from {doppler[0]:+.3f} to "
         f"{doppler[-1]:+.3f} Hz, {facts['blank_bins']:,} blank",
         f"Levels: median {shown(level(np.nanmedian(power)))} dB; peaks {' and '.join(strongest)}",
     ]
-    figure, drawn = "seaecho.plot.inspection:draw_doppler", (doppler, power, peaks, files[0].name)
+    times = series.times[[0, -1]]
+    if (dated := times.dtype.kind == "M") or series.is_series:
+        first, last = (np.datetime_as_string(times, "s", "UTC") if dated else times).tolist()
+        facts |= {"spectra": series.times.size, "first_time": first, "last_time": last}
+        more = f" to {last}, in {series.times.size:,} spectra; the first is shown"
+        lines.insert(1, f"Time: {first}{more * series.is_series}")
+        spectrum.assumed += ("A time that names no zone is taken to be UTC.",) * dated
+    figure, drawn = (
+        "seaecho.plot.inspection:draw_doppler",
+        (doppler, power, peaks, series.paths[0].name),
+    )
     return Inspection(facts, lines, list(spectrum.assumed), figure, drawn)
 
 
 KINDS = {
     "radar": Kind(radar.is_radar_file, radar.inspect_radar),
     "pattern": Kind(radar.is_pattern_file, radar.inspect_pattern),
+    "scenario": Kind(lambda path: path.suffix.lower() == ".toml", other.inspect_scenario),
+    "land": Kind(other.is_land, other.inspect_land),
+    "result": Kind(_is_other_result, other.inspect_result),
     "doppler": Kind(_is_doppler, _doppler, read_doppler),
+    "gain": Kind(other.is_gain_pattern, other.inspect_gain_pattern),
+    "grid": Kind(other.is_grid, other.inspect_grid),
     "waves": Kind(lambda path: True, _waves, read_waves),
 }
