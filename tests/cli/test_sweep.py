@@ -54,6 +54,12 @@ def test_ctrl_c_says_how_to_resume_and_that_works(path, monkeypatch):
     assert summary["outputs"] == ["out.zarr"] and len(summary["warnings"]) == 2
 
 
+def test_a_picture_alone_leaves_no_store_to_refuse_an_edit(path):
+    for period in (8, 9):
+        assert invoke(path, "-oa.png", f"--set=sea.waves.0.tp_s={period}").exit_code == 0
+    assert {each.name for each in path.parent.iterdir()} == {"scenario.toml", "a.png"}
+
+
 def test_set_adds_an_axis(path):
     result = invoke(path, "--set", "sweep.sea.waves.0.tp_s={start=6, stop=9, count=2}", "--json")
     assert json.loads(result.stdout)["dimensions"] == {"sea.waves.0.hs_m": 6, "sea.waves.0.tp_s": 2}

@@ -12,6 +12,7 @@ import typer
 
 from seaecho.errors import InputError, ValidityWarning
 
+_MOST_NAMED = 40  # outputs, which is enough for every figure of the thesis
 _NO_GLYPH = "The font lacks some letters of a name, and a picture shows boxes in their place."
 
 
@@ -32,7 +33,10 @@ def report(
     if as_json:
         print(json.dumps(plain({**summary, "outputs": outputs, "warnings": warnings}), indent=2))
     else:
-        print("\n".join([*lines, *(f"Wrote {path}" for path in outputs)]))
+        wrote = [f"Wrote {path}" for path in outputs]
+        if len(wrote) > _MOST_NAMED:
+            wrote[_MOST_NAMED - 2 : -1] = [f"  and {len(wrote) - _MOST_NAMED + 1:,} more, and last"]
+        print("\n".join([*lines, *wrote]))
 
 
 @contextlib.contextmanager

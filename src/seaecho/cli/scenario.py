@@ -1,5 +1,6 @@
 """The command of each verb that runs a scenario: load, compute, write and summarise."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -9,40 +10,48 @@ from seaecho.cli.reporting import announcing_compilation, report, reporting
 from seaecho.errors import InputError
 from seaecho.scenario.verbs import load_verb, verb_help
 
-_OUTPUT = options.output_option("FILE", "Write .nc, .csv, .png, .svg or .pdf. May repeat.")
+_USUAL = (".nc", ".csv", ".png", ".svg", ".pdf")
 
 
 def scenario_command(name: str) -> Callable[..., None]:
-    """The command of a verb. It shows --scheduler only if the verb's help speaks of it."""
+    """The command of a verb. It shows --scheduler and further suffixes if its help does."""
     description = verb_help(name)
     scheduler_option = options.scheduler_option(hidden="--scheduler" not in description)
+    own = re.findall(r"\.[a-z]{2,4}\b", description)
+    *suffixes, last = dict.fromkeys([*_USUAL, *(x for x in own if x not in (".toml", ".md"))])
+    many = " With {time} in its name, and perhaps {site}, each time gets a file." * (".zarr" in own)
+    output = options.output_option(
+        "FILE", f"Write {', '.join(suffixes)} or {last}. May repeat.{many}"
+    )
 
     def command(
         scenario: options.ScenarioFile,
-        outputs: Annotated[list[Path] | None, _OUTPUT] = None,
+        outputs: Annotated[list[Path] | None, output] = None,
         settings: options.Settings = None,
         scheduler: Annotated[str | None, scheduler_option] = None,
         as_json: options.AsJson = False,
     ) -> None:
-        from seaecho.io.output import PICTURES, check_outputs, write_results
         from seaecho.scenario.load import load_scenario
+        from seaecho.scenario.outputs import Outputs
 
         with reporting() as warnings:
             verb, given = load_verb(name), load_scenario(scenario, options.overrides(settings))
             if scheduler and not verb.compute_many:
                 raise InputError(f"{name} runs on this machine alone. Leave out --scheduler.")
-            outputs = outputs or []
-            store = next((x for x in outputs if x.suffix == ".zarr" and verb.compute_many), None)
-            files = [output for output in outputs if output != store]
-            suffixes = (".nc", ".csv", *PICTURES, *verb.formats)
-            check_outputs(files, suffixes, [scenario, *given.files()])
-            with announcing_compilation():
-                result = verb.run(given, store, scheduler)
-            if warnings:
-                result.attrs["warnings"] = "\n".join(warnings)
-            summary = verb.summary(result)
-            write_results(dict.fromkeys(files, result), verb.table, verb.draw, verb.formats)
-            report(summary, verb.lines(summary), outputs, as_json, warnings)
+            planned = Outputs(verb, outputs or [], [scenario, *given.files()])
+            with planned.working_store() as store:
+                with announcing_compilation():
+                    result = verb.run(given, store, scheduler)
+                if warnings:
+                    result.attrs["warnings"] = "\n".join(warnings)
+                summary = verb.summary(result)
+                lines = list(verb.lines(summary))
+                if planned.store and (count := result.encoding.get("computed_times")) is not None:
+                    kept = result.sizes["time"] - count
+                    summary = {**summary, "computed_times": count, "kept_times": kept}
+                    lines.append(f"Times computed: {count:,}; in the store already: {kept:,}")
+                written = planned.write(result)
+            report(summary, lines, written, as_json, warnings)
 
     command.__doc__ = description
     return command

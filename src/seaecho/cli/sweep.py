@@ -1,5 +1,7 @@
 """seaecho sweep."""
 
+import contextlib
+import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +13,7 @@ from seaecho.cli import options
 from seaecho.cli.reporting import announcing_compilation, report, reporting, tell
 from seaecho.errors import InputError
 
-_OUTPUT = "The .zarr store to write or resume, and a .png, .svg or .pdf of it. May repeat."
+_OUTPUT = "The .zarr store to write or resume, or a .png, .svg or .pdf of the cases. May repeat."
 _KINDS_SHOWN = 5
 _INTERRUPTED = 130  # as a shell reports Ctrl-C
 
@@ -25,11 +27,12 @@ def command(
 ) -> None:
     """Any number of cases, to Zarr."""
     from seaecho.io.output import PICTURES, check_outputs
+    from seaecho.io.output_names import spare_inputs
     from seaecho.results import settings_of
     from seaecho.runner.run import run_study
     from seaecho.scenario.sweep.plan import plan
 
-    with reporting() as warnings:
+    with reporting() as warnings, contextlib.ExitStack() as stack:
         pictures = [output for output in outputs or [] if output.suffix.lower() in PICTURES]
         check_outputs(pictures, PICTURES, [scenario])
         stores = [output for output in outputs or [] if output not in pictures]
@@ -37,16 +40,21 @@ def command(
             raise InputError(
                 f"A sweep writes one store, and {len(stores)} are named. Give -o once."
             )
-        # A store is named after its picture, so that another sweep may have its own.
-        usual = pictures[0].with_suffix(".zarr") if pictures else Path(f"{scenario.stem}.zarr")
-        store, start = stores[0] if stores else usual, time.perf_counter()
+        stores = stores if outputs else [Path(f"{scenario.stem}.zarr")]
+        store = (
+            stores[0]
+            if stores
+            else Path(stack.enter_context(tempfile.TemporaryDirectory()), "cases.zarr")
+        )
+        start = time.perf_counter()
         try:
             with announcing_compilation():
                 study = plan(scenario, options.overrides(settings))
+                spare_inputs([*stores, *pictures], study.files)
                 outcome = run_study(study, store, scheduler)
         except KeyboardInterrupt:
-            remedy = "run the same command again to resume"
-            tell(f"Interrupted. Finished cases stay in {store}: {remedy}.")
+            kept = f"Finished cases stay in {store}: run the same command again to resume."
+            tell(f"Interrupted. {kept if stores else 'To be able to resume, add -o NAME.zarr.'}")
             raise typer.Exit(_INTERRUPTED) from None
         if pictures:
             _draw(store, pictures)
@@ -62,7 +70,7 @@ def command(
         "variables": list(study.example.data_vars),
         "elapsed_s": round(time.perf_counter() - start, 2),
     }
-    report(summary, _lines(summary), [store, *pictures], as_json, warnings)
+    report(summary, _lines(summary), [*stores, *pictures], as_json, warnings)
 
 
 def _draw(store: Path, pictures: list[Path]) -> None:

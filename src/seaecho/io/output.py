@@ -12,30 +12,40 @@ from typing import Any
 import xarray as xr
 
 from seaecho.errors import InputError
+from seaecho.io.output_names import spare_inputs
 from seaecho.results import cf_encoded
 
 PICTURES = (".png", ".svg", ".pdf")
 MAX_CSV_ROWS = 50_000_000
 
 
-def check_outputs(paths: Iterable[Path], suffixes: Iterable[str], inputs: Iterable[Path]) -> None:
-    """Refuse, before any work is done, outputs that cannot be written or would destroy an input."""
-    suffixes, inputs = tuple(suffixes), {path.resolve() for path in inputs}
+def check_outputs(
+    paths: Iterable[Path],
+    suffixes: Iterable[str],
+    inputs: Iterable[Path],
+    *,
+    new_folders: bool = False,
+) -> None:
+    """Refuse, before any work is done, outputs that cannot be written or would destroy an input.
+
+    `inputs` may be patterns. With `new_folders`, the caller will make any folder that is missing.
+    """
+    paths, suffixes = list(paths), tuple(suffixes)
     for path in paths:
         if path.suffix.lower() not in suffixes:
             raise InputError(
                 f"Cannot write {path}: its suffix picks the format. Use {', '.join(suffixes)}."
             )
-        if path.resolve() in inputs:
-            raise InputError(f"{path} is an input, and would be lost. Choose another name.")
         if path.is_dir():
             raise InputError(f"{path} is a folder. Choose another name.")
-        if not path.parent.is_dir():
+        folder = next(filter(Path.exists, path.resolve().parents)) if new_folders else path.parent
+        if not folder.is_dir():
             raise InputError(
                 f"Cannot write {path}: there is no folder {path.parent}. Make it first."
             )
-        if not os.access(path.parent, os.W_OK):
+        if not os.access(folder, os.W_OK):
             raise InputError(f"Cannot write {path}: its folder is read-only. Choose another.")
+    spare_inputs(paths, inputs)
 
 
 def write_whole(writers: Mapping[Path, Callable[[Path], Any]]) -> None:

@@ -15,7 +15,7 @@ from seaecho.errors import InputError, warn
 from seaecho.runner import upgrade
 from seaecho.runner.block import Block
 from seaecho.runner.schedulers import Blocks, connected
-from seaecho.runner.store import Entry, Store, check_place, check_room, opened
+from seaecho.runner.store import Entry, Store, check_place, check_room, open_store, opened
 from seaecho.runner.study import Study
 from seaecho.runner.tally import Count, Tally
 
@@ -59,7 +59,7 @@ def run_study(study: Study, path: Path, scheduler: Any = None) -> Outcome:
     """
     check_place(path, study)  # before any wait for a cluster
     with connected(scheduler, study.processes) as compute, opened(path, study) as store:
-        run = _Run(store, compute)
+        run = Run(store, compute)
         if store.of_this_release:
             outcome = run.to_the_end()
         elif sum(1 for _ in store.entries()) < store.study.blocks:
@@ -76,7 +76,9 @@ def run_study(study: Study, path: Path, scheduler: Any = None) -> Outcome:
 
 
 @dataclass
-class _Run:
+class Run:
+    """The computing of what a store lacks."""
+
     store: Store
     compute: Callable[[Blocks], Blocks]
     retries: dict[int, Entry] = field(default_factory=dict)  # blocks with cases to try again
@@ -104,37 +106,33 @@ class _Run:
                 outcome.add(entry)
         check_room(self.store.path, study, study.cases - outcome.resumed)
         with _progress_bar(outcome.resumed, study.cases) as advance:
-            with self._writing():
+            with writing(store.path):
                 store.claim()
             for number, block in self.computed(np.flatnonzero(pending)):
-                with self._writing():
+                with writing(store.path):
                     outcome.add(store.write(number, block))
                 advance(int(block.wanted.sum()))
-        with self._writing():
+        with writing(store.path):
             store.record(warnings="\n".join(outcome.messages()))
         return outcome
 
-    @contextlib.contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise InputError(
-                f"Cannot write {self.store.path}: {error.strerror or error}. Check the disk, "
-                "and run the same command again to resume."
-            ) from None
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror or error}. Check the disk, and run the same "
+            "command again to resume."
+        ) from None
 
 
 def results_of(study: Study, path: Path | None = None, scheduler: Any = None) -> xr.Dataset:
     """Run a study. Its results are opened lazily from the store at `path`, or else in memory."""
     if path is not None:
         run_study(study, path, scheduler)
-        results = xr.open_zarr(path)
-        for variable in results.variables.values():
-            # CF wants flags in the variable's type, which JSON lost.
-            for name in {"flag_values", "flag_masks"} & variable.attrs.keys():
-                variable.attrs[name] = np.array(variable.attrs[name], variable.dtype)
-        return results
+        return open_store(path)
     with tempfile.TemporaryDirectory() as folder:
         return results_of(study, Path(folder, "cases.zarr"), scheduler).load().drop_encoding()
 

@@ -7,12 +7,8 @@ which comes last.
 
 import contextlib
 import dataclasses
-import glob
 import json
-import os
 import shutil
-import sys
-import uuid
 import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
@@ -27,12 +23,13 @@ from zarr.codecs import BloscCodec
 from seaecho.errors import InputError
 from seaecho.results import plain
 from seaecho.runner.block import Block, blank, unlike_labels
+from seaecho.runner.folder import check_name, create, held_alone, is_vacant, remove_scraps
 from seaecho.runner.study import Study
 from seaecho.version import FORMAT_VERSION, __version__
 
 UNFINISHED, DONE, FAILED = range(3)
 
-_LEDGER = "ledger/blocks"  # in a group of its own, which xarray leaves out of the dataset
+LEDGER = "ledger/blocks"  # in a group of its own, which xarray leaves out of the dataset
 _SLICE = 2**16  # of a long coordinate, or of the ledger
 # Spectra hardly compress, but Bragg lines and failed cases do, and this codec is nearly free.
 _CODEC = BloscCodec(cname="lz4", shuffle="shuffle")
@@ -50,6 +47,8 @@ class Entry(NamedTuple):
     failures: list[Any]  # the fields of a `Count` for each
     warnings: list[Any]
     retry: Sequence[int] = ()  # the rows that failed for a fault that may pass
+    sources: Sequence[Any] = ()  # in a series, the files of the time
+    settled: bool = False  # and whether the flags around it have been redone since it was written
 
 
 class Store:
@@ -57,34 +56,31 @@ class Store:
 
     def __init__(self, path: Path, study: Study) -> None:
         self.path = path
-        try:
+        stored = open_store(path, chunks=None).drop_vars(["status", "reason"])
+        with _not_a_store(path):
             group: Any = zarr.open_group(path, mode="r+")
-            self._group, self._ledger, status = group, group[_LEDGER], group["status"]
-            stored = xr.open_zarr(path, chunks=None).drop_vars(["status", "reason"])
+            self._group, self._ledger, status = group, group[LEDGER], group["status"]
             self.version = stored.attrs["seaecho_version"]
             self._inputs = json.loads(stored.attrs.get("input_digests", "{}"))
-            same = study.identity(stored.attrs) == study.identity(study.example.attrs)
-        except (OSError, ValueError, KeyError, TypeError):
-            raise InputError(
-                f"{path} exists and is not the store of a sweep, so it was left alone. "
-                "Choose another name."
-            ) from None
+            ours, theirs = study.identity(study.example.attrs), study.identity(stored.attrs)
         if stored.attrs.get("format_version", 1) > FORMAT_VERSION:
             raise InputError(f"{path} needs seaecho {self.version} or later. Upgrade seaecho.")
         dims = status.metadata.dimension_names
         example = study.example.drop_vars(study.example.keys() - stored.keys())
         example = example.drop_dims(example.sizes.keys() - stored.sizes.keys())
         # A file that could not be read in one of the runs has no digest there.
+        changed = [name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)]
+        changed += [name for name, x in study.inputs.items() if self._inputs.get(name, x) != x]
         if (
-            not same
-            or any(self._inputs.get(name, ours) != ours for name, ours in study.inputs.items())
+            changed
             or list(zip(dims, status.shape, strict=True)) != list(study.sizes.items())
             or not stored.data_vars.keys() <= study.example.data_vars.keys()
             or unlike_labels(example, stored)
         ):
+            which = f" ({', '.join(changed[:3])})" if changed else ""
             raise InputError(
-                f"{path} holds the cases of another scenario: a key or an input file differs. "
-                "Choose another name, or delete it to start again."
+                f"{path} holds the cases of another scenario: a key or an input file differs"
+                f"{which}. It was left as it is. Choose another name, or delete it to start again."
             )
         # Stores of 0.1.0 have no digests.
         self.of_this_release = self.version == __version__ and "input_digests" in stored.attrs
@@ -103,7 +99,8 @@ class Store:
                     yield number, Entry(*json.loads(text))
 
     def enter(self, number: int, entry: Entry | None) -> None:
-        self._ledger[number : number + 1] = np.array([json.dumps(entry) if entry else ""], object)
+        text = json.dumps(entry if entry.sources else entry[:4]) if entry else ""
+        self._ledger[number : number + 1] = np.array([text], object)
 
     def holds(self, number: int) -> bool:
         return bool((self.read(number, "status") != UNFINISHED).all())
@@ -113,7 +110,7 @@ class Store:
         values = self._group[name][tuple(self.study.region(number).values())]
         return values.reshape(-1, *values.shape[len(self.study.sizes) :])
 
-    def write(self, number: int, block: Block) -> Entry:
+    def write(self, number: int, block: Block, sources: Sequence[Any] = ()) -> Entry:
         status = np.where(block.reasons == "", DONE, FAILED)
         for name, values in {**block.values, "reason": block.reasons, "status": status}.items():
             if not block.wanted.all():
@@ -122,29 +119,50 @@ class Store:
             self._group[name][tuple(block.region.values())] = shaped
         failures = Counter(block.reasons[status == FAILED])
         retry = np.flatnonzero(block.retry & block.wanted).tolist()
-        entry = Entry(status.size, list(failures.items()), list(block.warnings), retry)
+        entry = Entry(status.size, list(failures.items()), list(block.warnings), retry, sources)
         self.enter(number, entry)
         return entry
 
     def claim(self) -> None:
-        """Record the release and the inputs that are about to be used."""
+        """Record the release, the scenario and the inputs that are about to be used."""
         inputs = json.dumps(self._inputs | dict(self.study.inputs), sort_keys=True)
-        self.record(seaecho_version=__version__, input_digests=inputs)
+        scenario = {k: text for k, text in self.study.example.attrs.items() if k == "scenario"}
+        self.record(seaecho_version=__version__, input_digests=inputs, **scenario)
         self.of_this_release = True
 
-    def record(self, **attributes: str) -> None:
+    def record(self, **attributes: str | int) -> None:
         """Set attributes. A store that has them already is not touched."""
         if any(self._group.attrs.get(name, "") != text for name, text in attributes.items()):
             self._group.update_attributes(attributes)
 
 
+def open_store(path: Path, **options: Any) -> xr.Dataset:
+    """The results in a store, lazily."""
+    with _not_a_store(path), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        results = xr.open_zarr(path, **options)
+        results["status"], results["reason"], results.attrs["seaecho_version"]
+    for variable in results.variables.values():
+        # CF wants flags in the variable's type, which JSON lost.
+        for name in {"flag_values", "flag_masks"} & variable.attrs.keys():
+            variable.attrs[name] = np.array(variable.attrs[name], variable.dtype)
+    return results
+
+
+@contextlib.contextmanager
+def _not_a_store(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{path} exists and is not the store of a sweep or of a series, so it was left alone. "
+            "Choose another name."
+        ) from None
+
+
 def check_place(path: Path, study: Study) -> None:
     """Refuse a place that holds anything but this study's store. Nothing is changed."""
-    if path.suffix.lower() != ".zarr":
-        raise InputError(f"Cannot write {path}: many cases go to a store. Use a name in .zarr.")
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Make it first.")
-    if _is_vacant(path):
+    check_name(path)
+    if is_vacant(path):
         check_room(path, study, study.cases)
     else:
         Store(path, study)
@@ -166,70 +184,20 @@ def check_room(path: Path, study: Study, cases: int) -> None:
 @contextlib.contextmanager
 def opened(path: Path, study: Study) -> Iterator[Store]:
     """The store at `path`, made if it is not there, and held against other runs."""
-    if _is_vacant(path):
-        _create(path.resolve(), study)
-    with _held(path) as alone:
-        if alone is False:
-            raise InputError(
-                f"Another sweep is writing to {path}. Wait for it to end, or choose another name."
-            )
+    if is_vacant(path):
+        create(path, lambda draft: lay_out(draft, study))
+    with held_alone(path) as alone:
         yield (store := Store(path, study))
         if alone and store.of_this_release:
-            for scrap in path.rglob("*.partial"):  # a chunk that a killed run was writing
-                scrap.unlink()
+            remove_scraps(path)
 
 
-def _is_vacant(path: Path) -> bool:
-    return not path.exists() or (path.is_dir() and not any(path.iterdir()))
+def lay_out(path: Path, study: Study, *, flat: bool = False) -> None:
+    """Write the coordinates and attributes, and declare the arrays that the blocks will fill.
 
-
-@contextlib.contextmanager
-def _held(folder: Path) -> Iterator[bool | None]:
-    """Whether this run alone holds a folder, or None where the system cannot tell.
-
-    The lock dies with the process. Without it, two runs only repeat each other's work.
+    If `flat`, the chunks of an array share a folder, where each would have folders of its own.
     """
-    if sys.platform == "win32":
-        yield None
-        return
-    import fcntl
-
-    alone: bool | None = True
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            alone = False if isinstance(error, BlockingIOError) else None
-        yield alone
-    finally:
-        os.close(handle)
-
-
-def _create(path: Path, study: Study) -> None:
-    for stale in path.parent.glob(f".{glob.escape(path.name)}.*.draft"):
-        with contextlib.suppress(OSError), _held(stale) as alone:
-            if alone and any(stale.iterdir()):  # an empty one may be about to be locked
-                shutil.rmtree(stale)
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}.draft")
-    try:
-        draft.mkdir()
-        with _held(draft):
-            _lay_out(draft, study)
-            if path.exists():
-                path.rmdir()  # only if it is empty
-            draft.rename(path)
-    except OSError as error:
-        if _is_vacant(path):  # or else another run was first, and its store is checked next
-            raise InputError(
-                f"Cannot write {path}: {error.strerror or error}. Check the folder and the disk."
-            ) from None
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-
-
-def _lay_out(path: Path, study: Study) -> None:
-    """Write the coordinates and attributes, and declare the arrays that the blocks will fill."""
+    keys: Any = {"name": "default", "separator": "." if flat else "/"}
     example = study.example
     # Zarr 3 specifies text only as strings of any length.
     labels = {
@@ -252,6 +220,7 @@ def _lay_out(path: Path, study: Study) -> None:
             fill_value=fill,
             attributes=plain(like.attrs),
             compressors=_CODEC,
+            chunk_key_encoding=keys,
         )
 
     for name, part in study.long_coordinates.items():
@@ -271,7 +240,12 @@ def _lay_out(path: Path, study: Study) -> None:
     declare("status", xr.Variable((), np.int8(0), _STATUS), chunks, UNFINISHED)
     declare("reason", xr.Variable((), "", {"long_name": "why the case failed"}), chunks, "")
     group.create_array(
-        _LEDGER, shape=(study.blocks,), chunks=(1,), dtype=str, dimension_names=["block"]
+        LEDGER,
+        shape=(study.blocks,),
+        chunks=(1,),
+        dtype=str,
+        dimension_names=["block"],
+        chunk_key_encoding=keys,
     )
     with warnings.catch_warnings():  # xarray expects this summary, which Zarr 3 calls an extension
         warnings.filterwarnings("ignore", "Consolidated metadata")

@@ -3,6 +3,7 @@
 import contextlib
 import glob
 import hashlib
+import json
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
@@ -33,7 +34,8 @@ class Study:
         prepare: Adds batches for a block's remaining cases. It runs on the calling machine, and
             does all the reading of files, under `Block.preparing`.
         inputs: What `digests` gives for the files that are read.
-        identity: From a store's attributes, what tells this study from another.
+        files: Those files or patterns, which no output may replace.
+        identity: From a store's attributes, what tells this study from another, by name.
         long_coordinates: Those that may be too long to hold. Each gives any slice of itself.
         processes: How many compute the blocks on this machine. One is enough if a block uses every
             core by itself.
@@ -44,7 +46,8 @@ class Study:
     example: xr.Dataset
     prepare: Callable[[Block], None]
     inputs: Mapping[str, str] = field(default_factory=dict)
-    identity: Callable[[Mapping[str, Any]], Any] = lambda attributes: attributes["settings"]
+    files: Collection[Path] = ()
+    identity: Callable[[Mapping[str, Any]], Mapping[str, Any]] = lambda x: json.loads(x["settings"])
     long_coordinates: Mapping[str, Callable[[slice], xr.Variable]] = field(default_factory=dict)
     processes: int = 1
 
@@ -101,6 +104,11 @@ def check_cases(sizes: Mapping[str, int]) -> None:
         )
 
 
+def file_digest(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
 def digests(files: Mapping[str, Path]) -> dict[str, str]:
     """A digest of each file, folder or glob, so that inputs count by content wherever they lie.
 
@@ -113,8 +121,7 @@ def digests(files: Mapping[str, Path]) -> dict[str, str]:
             digest = hashlib.sha256()
             for match in map(Path, sorted(glob.glob(pattern, recursive=True))):  # noqa: PTH207
                 for part in filter(Path.is_file, [match, *sorted(match.rglob("*"))]):
-                    with part.open("rb") as file:
-                        digest.update(hashlib.file_digest(file, "sha256").digest())
+                    digest.update(file_digest(part))
             if digest.digest() != hashlib.sha256().digest():
                 found[name] = digest.hexdigest()[:16]
     return found

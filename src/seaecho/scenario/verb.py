@@ -3,6 +3,7 @@
 import json
 import pkgutil
 from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,12 +14,17 @@ from seaecho.errors import InputError
 from seaecho.ocean.sea import Sea
 from seaecho.results import plain
 from seaecho.scattering.theory import ANTENNAS
+from seaecho.scenario.identity import dotted_values
 from seaecho.scenario.load import tables_of
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary
+from seaecho.scenario.uses import Uses
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# Told how many times a series has before they are computed, so that an output can refuse early.
+TIMES_CHECK: ContextVar[Callable[[int], None]] = ContextVar("check", default=lambda _: None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +47,7 @@ class Verb:
 
     title: str  # the `title` attribute of its results, by which `draw` knows them
     needs: tuple[str, ...] = ()  # the tables that the scenario must have
+    uses: Uses = field(default_factory=Uses)  # every key, unless it says otherwise
     compute: Callable[[Scenario], xr.Dataset]
     summary: Callable[[xr.Dataset], Summary]  # what --json prints; each key names its unit
     lines: Callable[[Summary], Iterable[str]]  # the same for people
@@ -60,12 +67,26 @@ class Verb:
         scenario.require(*self.needs)
         if not self.allows_motion:
             _refuse_keys_at_sea(scenario, has_sites="receiver" in self.needs)
+        self.uses.warn_of(name for name, _ in dotted_values(tables_of(scenario)))
         with scenario.naming_keys():
             if self.compute_many and (store or scheduler):
-                result = self.compute_many(scenario, store, scheduler)
+                self._check_store(store)
+                result = self.compute_many(self.uses.narrowed(scenario), store, scheduler)
             else:
                 result = self.compute(scenario)
         return result.assign_attrs(scenario=json.dumps(plain(tables_of(scenario))))
+
+    def _check_store(self, store: Path | None) -> None:
+        """Refuse another verb's store, which may well have the same scenario."""
+        from seaecho.runner.folder import is_vacant
+        from seaecho.runner.store import open_store
+
+        if store and not is_vacant(store):
+            title = open_store(store, chunks=None).attrs.get("title")
+            if title != self.title:
+                raise InputError(
+                    f"{store} holds another verb's results ({title}). Choose another name."
+                )
 
     def draw(self, result: xr.Dataset) -> "Figure":
         return pkgutil.resolve_name(self.figure)(result)

@@ -51,7 +51,7 @@ def retrieved_series(
         sources=[[look.paths[n] for look, n in zip(looks, row, strict=True)] for row in places],
         faults=[fault for look in looks for fault in look.faults],
     )
-    arguments = {"frequency": scenario.radar.frequency, **theory_arguments(scenario)}
+    arguments = {"frequency": scenario.frequency, **theory_arguments(scenario)}
     function = functools.partial(_without_bins, **arguments)
     return over_times(scenario, times, function, store, scheduler, across=across)
 

@@ -17,6 +17,7 @@ from seaecho.runner.block import CASE
 from seaecho.runner.run import results_of
 from seaecho.runner.study import BLOCK_PASSES, Study, check_cases, chunks_of
 from seaecho.scattering.cross_section import default_doppler
+from seaecho.scenario.identity import identity
 from seaecho.scenario.keys import Cost
 from seaecho.scenario.load import checked_scenario, naming, overridden, read_tables, tables_of
 from seaecho.scenario.schema import Scenario
@@ -24,7 +25,7 @@ from seaecho.scenario.section import normal_name
 from seaecho.scenario.sweep.axes import Axis, axes_of
 from seaecho.scenario.sweep.cases import SweptScenario, sweepable
 from seaecho.scenario.sweep.files import Files
-from seaecho.scenario.sweep.identity import identity, inputs
+from seaecho.scenario.sweep.inputs import files_of, inputs
 from seaecho.scenario.tables.sweep import Sweep, changed, dotted
 
 if TYPE_CHECKING:
@@ -141,6 +142,7 @@ def _study(given: dict[str, Any], table: Sweep, folder: Path) -> Study:
         example=example,
         prepare=swept.prepare,
         inputs=inputs(written, swept, folder),
+        files=files_of(written, folder),
         identity=identity,
         long_coordinates={axis.key: axis.labels for axis in axes if axis.distribution},
     )
@@ -184,8 +186,8 @@ def _usual_verb(scenario: Scenario) -> str:
 def _common_bins(scenario: Scenario, axes: list[Axis]) -> dict[str, float]:
     """Default bins follow the frequency; where that is swept, those of the highest serve all."""
     for axis in axes:
-        if axis.key == "radar.frequency_mhz" and scenario.doppler.max_hz is None:
-            highest = max(axis.highest(checks.USABLE_BAND[1] / 1e6) * 1e6, scenario.radar.frequency)
+        if axis.key.endswith(".frequency_mhz") and scenario.doppler.max_hz is None:
+            highest = max(axis.highest(checks.USABLE_BAND[1] / 1e6) * 1e6, scenario.frequency)
             return {"doppler.max_hz": float(default_doppler(highest)[-1])}
     return {}
 

@@ -9,9 +9,9 @@ from pydantic import ConfigDict, model_validator
 
 from seaecho import checks
 from seaecho.errors import InputError
+from seaecho.scenario.catalogue import verb_names
 from seaecho.scenario.keys import key
 from seaecho.scenario.section import Count, OneOrMore, Section, normal_name, one_of
-from seaecho.scenario.verbs import verb_names
 
 MAX_AXIS_VALUES = 10**6
 DISTRIBUTIONS = {

@@ -3,25 +3,15 @@
 The module's name is the verb's, its docstring is the help, and its `VERB` says the rest.
 """
 
-import ast
 import importlib
-import pkgutil
-from pathlib import Path
 from typing import TYPE_CHECKING
+
+from seaecho.scenario.catalogue import verb_help, verb_names
 
 if TYPE_CHECKING:
     from seaecho.scenario.verb import Verb
 
-
-def verb_names() -> list[str]:
-    modules = pkgutil.iter_modules(__path__)
-    return sorted(name.replace("_", "-") for _, name, _ in modules if not name.startswith("_"))
-
-
-def verb_help(name: str) -> str:
-    """A verb's docstring. It is read from the source, so that --help imports no numerics."""
-    source = Path(__path__[0]) / f"{name.replace('-', '_')}.py"
-    return ast.get_docstring(ast.parse(source.read_bytes())) or ""
+__all__ = ["load_verb", "verb_help", "verb_names"]
 
 
 def load_verb(name: str) -> "Verb":

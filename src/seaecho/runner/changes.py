@@ -1,0 +1,77 @@
+"""What a folder's files mean for the times that a store has: which to add, redo, keep or drop."""
+
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from seaecho.runner.store import Entry
+from seaecho.runner.study import file_digest
+
+
+class Source(NamedTuple):
+    """One file of a time, as the ledger keeps it."""
+
+    name: str
+    stamp: str  # while this stays the same, the file is not read again
+    digest: str
+
+
+class Changes(NamedTuple):
+    """Each of these is by the label of a time."""
+
+    entries: dict[Any, Entry | None]  # of every time that the store is to have
+    sources: dict[Any, list[Source]]  # of those that are to be computed
+    thinned: int  # how many keep a result from files of which only some are left
+
+
+def changes(stored: Mapping[Any, Entry | None], paths: Mapping[Any, Sequence[Path]]) -> Changes:
+    """Compare the stored times with the files that each time has now.
+
+    A file that has gone is taken to have been archived, so no result is given up for lack of it.
+    """
+    finished = {time: entry for time, entry in stored.items() if entry}
+    before = {time: [Source(*each) for each in entry.sources] for time, entry in finished.items()}
+    found = _sources({path for each in paths.values() for path in each}, before.values())
+    now = {time: [found[path] for path in each] for time, each in paths.items()}
+
+    # Periods that do not follow the clock are grouped anew when a file comes or goes. Once some
+    # are archived, new groups of the old files would only repeat what the store has.
+    present, known = _files(now.values()), _files(before.values())
+    others = {time: _files([before[time]]) for time in before.keys() - now.keys()}
+    if any(files & present and files - present for files in others.values()):
+        now = {time: new for time, new in now.items() if time in stored or _files([new]) - known}
+        present = _files(now.values())
+    entries: dict[Any, Entry | None] = {
+        time: finished[time]._replace(retry=[]) for time in others if others[time] - present
+    }
+
+    sources, thinned = {}, 0
+    for time, new in now.items():
+        entry, old = finished.get(time), before.get(time, [])
+        gone = sum(all(x.name != y.name and x.digest != y.digest for y in new) for x in old)
+        if entry and not entry.failures and (len(new) < len(old) or 0 < gone < len(old)):
+            entry, thinned = entry._replace(retry=[]), thinned + 1
+        elif entry and not entry.retry and [x.digest for x in new] == [x.digest for x in old]:
+            entry = entry._replace(sources=[list(each) for each in new])
+        else:
+            entry, sources[time] = entry and entry._replace(retry=[0], warnings=[]), new
+        entries[time] = entry
+    return Changes(dict(sorted(entries.items())), sources, thinned)
+
+
+def _files(times: Iterable[list[Source]]) -> set[tuple[str, str]]:
+    return {(file.name, file.digest) for files in times for file in files}
+
+
+def _sources(paths: Iterable[Path], before: Iterable[list[Source]]) -> dict[Path, Source]:
+    digests = {file.stamp: file.digest for files in before for file in files}
+    found = {}
+    for path in paths:
+        found[path] = Source(path.name, "", "")
+        with contextlib.suppress(OSError):  # its reader says why
+            status = path.stat()
+            stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+            digest = digests.get(stamp) or file_digest(path).hex()[:16]
+            found[path] = Source(path.name, stamp, digest)
+    return found
