@@ -1,9 +1,13 @@
-"""Refit each family's empirical loss to the ranges of working radars, leaving each out in turn.
+"""Refit the empirical losses and interval to working radars' ranges, leaving each out in turn.
 
 python benchmarks/real_ranges.py
 
-The table says nothing of the sea or the noise, so every radar has a wind of 8 m/s and rural noise.
-Its other blanks take the values in `ASSUMED`. Fresh water is predicted, and is no part of a fit.
+A real range over its prediction is taken to be logistic about 1, whose long tails keep one odd site
+from ruling the fit. The likelihood is censored: where the processing's last cell ends a map, only
+the chance of reaching at least that far counts.
+
+The tables say nothing of the sea or the noise, so every radar has a wind of 8 m/s and rural noise.
+Their other blanks take the values in `ASSUMED`. Fresh water is predicted, and is no part of a fit.
 """
 
 import csv
@@ -12,11 +16,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy import optimize
 
 import seaecho as se
-from seaecho.radar.equipment import EQUIPMENT
+from seaecho.radar.equipment import EQUIPMENT, RANGE_SCATTER
 
-TABLE = Path(__file__).parents[1] / "tests" / "reference" / "real_ranges.csv"
+REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 ASSUMED = {"mean_power_w": 40, "bandwidth_khz": 50, "time_utc": "2020-04-15T17:00"}
 THRESHOLD_DB = {"compact": 7, "array": 10}
 SOMEWHERE = se.Position(latitude=40, longitude=-74)  # for the noise of a radar with no site
@@ -30,25 +35,17 @@ LOSSES = np.arange(0, 60, 0.1)  # dB
 class Case(NamedTuple):
     name: str
     family: str
-    low: float  # km
-    high: float  # infinite where the radar's processing cut its range off
+    real: float  # km
+    capped: bool  # whether that is only a lower bound
+    site: bool  # or else it is a published figure
     ranges: np.ndarray  # km, predicted for each of LOSSES
 
-    @property
-    def real(self):
-        """The middle of the real ranges, or their lower bound."""
-        return self.low if np.isinf(self.high) else (self.low + self.high) / 2
+    def predicted(self, losses):
+        return np.interp(losses[self.family], LOSSES, self.ranges)
 
-    @property
-    def misses(self):
-        """How far each prediction is outside the real ranges, as a share of the nearer end."""
-        return self.ranges / np.clip(self.ranges, self.low, self.high) - 1
-
-    @property
-    def errors(self):
-        """The same from their middle. Passing a lower bound is no error."""
-        errors = self.ranges / self.real - 1
-        return np.minimum(errors, 0) if np.isinf(self.high) else errors
+    def inside(self, losses, scatter):
+        excess = self.real / self.predicted(losses) - 1
+        return excess <= scatter and (self.capped or excess >= -scatter)
 
 
 def predicted(row):
@@ -82,24 +79,44 @@ def predicted(row):
             se.pierson_moskowitz(8, 165),
             radar,
             noise=noise,
+            speeds=(),
             components="first_order",
             propagation=propagation,
         )
     snr = reach["first_order_snr"].squeeze().dropna("range")[::-1]
     needed = float(row.get("threshold_db", THRESHOLD_DB[family])) + LOSSES
     ranges = np.interp(needed, np.maximum.accumulate(snr.values), snr["range"] / 1e3)
-    low, high = float(row["range_low_km"]), float(row.get("range_high_km", "inf"))
-    return Case(row["site"], family, low, high, ranges)
+    if "range_km" in row:
+        real, capped = float(row["range_km"]), row["capped"] == "True"
+    else:
+        ends = [float(row[key]) for key in ("range_low_km", "range_high_km") if key in row]
+        real, capped = np.mean(ends), len(ends) == 1
+    return Case(row["site"], family, real, capped, placed, ranges)
 
 
-def cases(family):
-    with TABLE.open(encoding="utf-8") as file:
-        return [predicted(row) for row in csv.DictReader(file) if row["equipment"] == family]
+def cases():
+    lines = [
+        (REFERENCE / f"{name}_ranges.csv").read_text("utf-8").splitlines()
+        for name in ("real", "more")
+    ]
+    return [predicted(row) for table in lines for row in csv.DictReader(table)]
 
 
 def fit(cases):
-    """The index in LOSSES with the least squared error in the logarithm of range."""
-    return np.argmin(sum(np.log1p(case.errors) ** 2 for case in cases if "fresh" not in case.name))
+    """Each family's loss in dB, and the share of a prediction that holds eight radars in ten."""
+    cases = [case for case in cases if "fresh" not in case.name]
+    real, capped = np.array([(case.real, case.capped) for case in cases]).T
+
+    def misfit(values):
+        losses, width = dict(zip(EQUIPMENT, values, strict=False)), np.exp(values[-1])
+        ranges = np.array([case.predicted(losses) for case in cases])
+        z = (real / ranges - 1) / width
+        log_beyond = -np.logaddexp(0, z)
+        return -np.where(capped, log_beyond, z + 2 * log_beyond - np.log(width * ranges)).sum()
+
+    start = [30] * len(EQUIPMENT) + [-1.5]
+    *losses, log_width = optimize.fmin(misfit, start, xtol=0.01, ftol=1e-3, disp=False)
+    return dict(zip(EQUIPMENT, losses, strict=True)), np.exp(log_width) * np.log(0.9 / 0.1)
 
 
 def left_out(case, cases):
@@ -107,17 +124,23 @@ def left_out(case, cases):
 
 
 def main():
+    found = cases()
+    losses, scatter = fit(found)
     for family, equipment in EQUIPMENT.items():
-        found = cases(family)
-        print(f"{family}: fitted {LOSSES[fit(found)]:.1f} dB, in use {equipment.losses_db:g} dB")
-        print("  left out                 real km  loss dB     km  outside  from middle  no loss")
-        for case in found:
-            best = left_out(case, found)
-            print(
-                f"  {case.name:20}{f'{case.low:g} to {case.high:g}':>12}{LOSSES[best]:9.1f}"
-                f"{case.ranges[best]:7.1f}{case.misses[best]:+9.0%}{case.errors[best]:+13.0%}"
-                f"{case.ranges[0]:9.1f}"
-            )
+        print(f"{family}: fitted {losses[family]:.1f} dB, in use {equipment.losses_db:g} dB")
+    print(f"interval: fitted {scatter:.1%} to each side, in use {RANGE_SCATTER:.0%}")
+    print("left out              real km  predicted     interval")
+    inside = {}
+    for case in found:
+        losses, scatter = left_out(case, found)
+        km, inside[case.name] = case.predicted(losses), case.inside(losses, scatter)
+        print(
+            f"{case.name:20}{'over' * case.capped:>5}{case.real:4.0f}{km:11.0f}"
+            f"{km * (1 - scatter):6.0f} to{km * (1 + scatter):4.0f}",
+            "" if inside[case.name] else " outside",
+        )
+    sites = [inside[case.name] for case in found if case.site]
+    print(f"inside: {sum(sites)} of {len(sites)} sites; {sum(inside.values())} of all {len(found)}")
 
 
 if __name__ == "__main__":

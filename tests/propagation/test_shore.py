@@ -7,8 +7,8 @@ import shapely
 
 import seaecho as se
 from seaecho.propagation.ground import LAND, SEA_WATER
+from seaecho.propagation.land import open_bearings
 from seaecho.propagation.mixed import millington
-from seaecho.propagation.shore import open_bearings
 from tests.propagation.test_land import KM, at, polygons
 
 pytestmark = pytest.mark.filterwarnings("ignore:The site at")

@@ -10,7 +10,7 @@ import numpy as np
 from seaecho.errors import InputError
 from seaecho.explorer.plan import PLANE, ROLES, place_keys, placed, position_of, sketch_of
 from seaecho.explorer.state import COMPARE, CROSS_SECTION, SPECTRUM, WIND_SEA, State
-from seaecho.propagation.shore import open_bearings
+from seaecho.propagation.land import open_bearings
 from seaecho.scenario.radar_inspection import is_radar_file
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.tables.sea import Waves

@@ -1,4 +1,4 @@
-"""Land from GeoJSON (RFC 7946).
+"""GeoJSON (RFC 7946): reading land, and writing outlines.
 
 Polygons and MultiPolygons are land, and their holes are water. They may overlap and cross the
 antimeridian. Points are ignored. Lines, projected coordinates and invalid rings are refused.
@@ -7,21 +7,26 @@ Results record the file's name and the SHA-256 of its text.
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
+import xarray as xr
+from shapely.affinity import translate
+from shapely.geometry import mapping
 
 from seaecho import checks
 from seaecho.errors import InputError
+from seaecho.geometry.position import turn
 from seaecho.io.text import read_text
 from seaecho.propagation.land import Land
 from seaecho.propagation.land_polygons import LandPolygons
 
 MAX_GEOJSON_BYTES = 2**27  # parsed, it takes ten times as much
 
+_DECIMALS = 7  # of a degree, which is a centimetre
 _REPROJECT = "Export it as WGS84 longitude and latitude (EPSG:4326)."
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
@@ -69,6 +74,40 @@ def read_land(path: str | Path, *, shore_tolerance: float = 500.0) -> Land:
         sha256=hashlib.sha256(text.encode()).hexdigest(),
         shore_tolerance=shore_tolerance,
     )
+
+
+def outline_of_cells(chosen: xr.DataArray) -> Any:
+    """The `chosen` cells of an even grid as a MultiPolygon, which is cut at the antimeridian."""
+    rows, columns = np.nonzero(np.diff(np.pad(chosen.values, ((0, 0), (1, 1)))))
+    runs = shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1)
+    # A corner at every cell, so that it does not matter whether an edge is taken as a geodesic.
+    shape = shapely.segmentize(shapely.union_all(runs), 1)
+    first, second = np.array([chosen[name].values[:2] for name in ("longitude", "latitude")]).T
+    shape = shapely.transform(shape, lambda corner: first + (corner - 0.5) * (second - first))
+    parts = []
+    for turns in (-360, 0, 360):
+        side = shapely.box(turns - 180, -90, turns + 180, 90)
+        cut = shapely.get_parts(shapely.intersection(shape, side, grid_size=10**-_DECIMALS))
+        parts += [translate(part, -turns) for part in cut if part.area > 0]
+    return shapely.orient_polygons(shapely.MultiPolygon(parts))
+
+
+def point(longitude: float, latitude: float) -> Any:
+    return shapely.Point(turn(longitude, 0), latitude)
+
+
+def feature_collection(features: Iterable[tuple[Any, dict[str, Any]]]) -> bytes:
+    """The file of some shapes, each with its properties."""
+    listed = [
+        {
+            "type": "Feature",
+            "properties": properties,
+            "geometry": mapping(shapely.transform(shape, lambda at: at.round(_DECIMALS))),
+        }
+        for shape, properties in features
+    ]
+    document = {"type": "FeatureCollection", "features": listed}
+    return json.dumps(document, ensure_ascii=False, separators=(",", ":")).encode()
 
 
 def _check_crs(document: Any) -> None:

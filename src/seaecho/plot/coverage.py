@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -14,7 +15,9 @@ from matplotlib.ticker import MaxNLocator
 
 from seaecho.plot.chart import Chart
 from seaecho.plot.style import BLUE, GREY, INK, new_figure
+from seaecho.radar.system import link_settings
 from seaecho.results import decibels, settings_of
+from seaecho.studies.coverage.variables import NETWORK_LAYERS, combined
 
 # In inches.
 _WIDTH, _MARGIN, _LARGE, _SMALL, _GAP = 11.6, 0.8, 7.6, 2.45, 0.2
@@ -29,12 +32,13 @@ _PRODUCTS: dict[str, tuple[str | None, dict[str, Any]]] = {
 }
 _SNR_LINE: dict[str, Any] = {"color": "#24404F", "linewidth": 0.6, "linestyle": ":"}
 _LIMIT_LINE: dict[str, Any] = {"color": "#C81E1E", "linewidth": 1.1, "linestyle": "-"}
-# The small maps: a title, the colour bar's label, and how to choose the better of two links.
-_LEVELS: dict[str, tuple[str, str, np.ufunc]] = {
-    "first_order_snr": ("Radial currents", "First-order SNR (dB)", np.fmax),
-    "dilution": ("Current vectors", "Dilution of precision", np.fmin),
-    "second_order_snr": ("Waves", "Second-order SNR (dB)", np.fmax),
-    "smallest_target": ("Target", "Smallest detectable (dBsm)", np.fmin),
+_NO_OCEAN = "#C9CCD1"
+# The small maps: a title, the colour bar's label, and whether higher values are better.
+_LEVELS = {
+    "best_first_order_snr": ("Radial currents", "First-order SNR (dB)", True),
+    "dilution": ("Current vectors", "Dilution of precision", False),
+    "best_second_order_snr": ("Waves", "Second-order SNR (dB)", True),
+    "best_smallest_target": ("Target", "Smallest detectable (dBsm)", False),
 }
 
 
@@ -50,8 +54,8 @@ class _Level(NamedTuple):
 
 def draw_coverage(result: xr.Dataset) -> Figure:
     """Where all the links together measure currents, waves and a target, and by what margin."""
-    settings = settings_of(result)
-    covered = {name: _best(result[name], np.fmax) == 1 for name in _PRODUCTS}
+    settings, result = settings_of(result), combined(result)  # which older results lack
+    covered = {name: result[NETWORK_LAYERS[name]].values == 1 for name in _PRODUCTS}
     chart = Chart(result, np.any(list(covered.values()), axis=0))
     levels = _levels(result, settings)
 
@@ -68,6 +72,8 @@ def draw_coverage(result: xr.Dataset) -> Figure:
     axes = add_axes(_MARGIN, height - _HEADING - large[1], *large)
     keys = _draw_products(axes, chart, covered, result, settings)
     keys += _draw_snr(axes, chart, levels[0])
+    if _draw_gaps(axes, chart, result):
+        keys.append(Patch(facecolor=_NO_OCEAN, label="No value in the ocean's files"))
     keys += chart.draw(axes, marker_size=9)
     chart.annotate(axes)
     axes.legend(
@@ -86,20 +92,37 @@ def draw_coverage(result: xr.Dataset) -> Figure:
     for number, level in enumerate(levels):
         left = _MARGIN + number * (_SMALL + _GAP)
         bar = add_axes(left, _COLOUR_BAR - 0.2, small[0], 0.11)
-        _draw_level(add_axes(left, _COLOUR_BAR, *small), bar, chart, level)
+        _draw_level(inset := add_axes(left, _COLOUR_BAR, *small), bar, chart, level)
+        _draw_gaps(inset, chart, result)
     return figure
 
 
 def _heading(result: xr.Dataset, settings: dict[str, Any]) -> tuple[str, str]:
     radar, links = settings["radar"], result.sizes["receiver"]
-    losses = radar.get("hardware", {}).get("losses_db")
+
+    def listed(name: str, form: Any) -> str:
+        values = {link.get(name) for link in link_settings(radar)} - {None}
+        return " and ".join(map(form, sorted(values)))
+
+    losses, equipment = radar.get("hardware", {}).get("losses_db"), listed("equipment", str)
     ideal = f"{losses:g} dB of losses" if losses else "no equipment losses"
-    facts = [f"{links} link{'s' * (links > 1)}", f"{radar['peak_power']:g} W peak"]
-    facts.append(f"{radar['equipment']} equipment" if radar.get("equipment") else ideal)
-    if "sea_hs" in result:
-        facts.append(f"significant wave height {float(result['sea_hs']):.1f} m")
+    facts = [f"{links} link{'s' * (links > 1)}", f"{listed('peak_power', '{:g}'.format)} W peak"]
+    facts.append(f"{equipment} equipment" if equipment else ideal)
+    if (hs := result.get("hs", result.get("sea_hs"))) is not None:
+        span = dict.fromkeys(f"{float(end):.1f}" for end in (hs.min(), hs.max()))
+        facts.append(f"significant wave height {' to '.join(span)} m")
     facts.append(f"noise {decibels(float(result['noise'].median())):.0f} dBW/Hz")
-    return f"Predicted coverage at {radar['frequency'] / 1e6:g} MHz", ", ".join(facts)
+    megahertz = listed("frequency", lambda hertz: f"{hertz / 1e6:g}")
+    return f"Predicted coverage at {megahertz} MHz", ", ".join(facts)
+
+
+def _draw_gaps(axes: Axes, chart: Chart, result: xr.Dataset) -> bool:
+    """Grey out the sea of which the ocean's files say nothing, and tell whether there is any."""
+    gaps = (result["currents"].isnull().all("receiver") & (result["land"] == 0)).values
+    if gaps.any():
+        grey: dict[str, Any] = {"cmap": ListedColormap([_NO_OCEAN]), "rasterized": True}
+        axes.pcolormesh(chart.x, chart.y, np.ma.masked_equal(gaps, False), zorder=2.5, **grey)
+    return bool(gaps.any())
 
 
 def _draw_products(
@@ -157,25 +180,22 @@ def _draw_snr(axes: Axes, chart: Chart, snr: _Level) -> list[Artist]:
 def _levels(result: xr.Dataset, settings: dict[str, Any]) -> list[_Level]:
     """The small maps that have anything to show, each for the best link at every cell."""
     limits = settings["thresholds"]
-    # A link's levels are computed even where it cannot look, so only those that measure are shown.
-    useful = (result["currents"] == 1) | (result["targets"] == 1)
-    useful |= not useful.any()
     limit_of = {
-        "first_order_snr": limits["current_snr_db"],
+        "best_first_order_snr": limits["current_snr_db"],
         "dilution": limits["max_dilution"],
-        "second_order_snr": limits["wave_snr_db"],
-        "smallest_target": decibels(settings["target_cross_section"]),
+        "best_second_order_snr": limits["wave_snr_db"],
+        "best_smallest_target": decibels(settings["target_cross_section"]),
     }
     levels: list[_Level] = []
-    for name, (title, unit, better) in _LEVELS.items():
-        values, limit = _best(result[name].where(useful), better), limit_of[name]
+    for name, (title, unit, higher_is_better) in _LEVELS.items():
+        values, limit = result[name].values, limit_of[name]
         finite = values[np.isfinite(values)]
         if levels and not finite.size:
             continue
         low, high = np.percentile(finite if finite.size else limit, [0.5, 99.5])
         if name == "dilution":
             scale = (max(2, 2 * limit), 0)
-        elif better is np.fmax:
+        elif higher_is_better:
             scale = (min(limit, high) - 25, max(limit + 5, high))
         else:
             scale = (max(limit, low) + 25, min(limit - 5, low))
@@ -189,22 +209,20 @@ def _draw_level(axes: Axes, bar_axes: Axes, chart: Chart, level: _Level) -> None
     colours: dict[str, Any] = {"vmin": min(poor, good), "vmax": max(poor, good)}
     colours["cmap"] = blues if good > poor else blues.reversed()
     image = axes.pcolormesh(chart.x, chart.y, values, rasterized=True, **colours)
-    _contours(axes, chart.x, chart.y, values, [level.limit], _LIMIT_LINE)
+    # The levels end where the coverage does, so a contour of the limit itself may not exist.
+    met = level.values >= level.limit if good > poor else level.values <= level.limit
+    if _contours(axes, *chart.area(met), [0.5], _LIMIT_LINE) is None:
+        limit = f"The limit, {level.limit:.3g}, is met {'everywhere' if met.any() else 'nowhere'}"
+    else:
+        limit = f"Red line: where the limit, {level.limit:.3g}, is met"
     chart.draw(axes, marker_size=5)
     axes.set(xticks=[], yticks=[])
     axes.set_title(level.title, loc="left", fontsize=10.5)
     ticks = MaxNLocator(5, steps=[1, 2, 5, 10])
     bar = axes.figure.colorbar(image, bar_axes, orientation="horizontal", ticks=ticks)
-    bar.set_label(f"{level.unit}\nRed line: the limit, {level.limit:.3g}", fontsize=8.5)
+    bar.set_label(f"{level.unit}\n{limit}", fontsize=8.5)
     bar_axes.axvline(level.limit, **_LIMIT_LINE)
     bar_axes.tick_params(labelsize=8)
-
-
-def _best(values: xr.DataArray, better: np.ufunc) -> np.ndarray:
-    """A map of the best link's value, which is missing only where every link's is."""
-    return (
-        values.reduce(better.reduce, "receiver") if "receiver" in values.dims else values
-    ).values
 
 
 def _contours(

@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 
 from seaecho.errors import InputError
 from seaecho.plot.curves import draw_curves
-from seaecho.plot.style import BLUE, GREEN, ORANGE, RED, literal, new_figure, tidy
-from seaecho.results import decibels, first_case, settings_of
+from seaecho.plot.style import BLUE, GREEN, GREY, ORANGE, RED, literal, new_figure, tidy
+from seaecho.radar.system import link_settings
+from seaecho.results import along, decibels, first_case, settings_of
 
 MOST_LINKS, MOST_SWEPT_LINKS = 16, 4
 # For each product: its curve, its threshold, the curve's label and its colour.
@@ -38,39 +39,64 @@ def draw_ranges(result: xr.Dataset) -> Figure:
     rows = math.ceil(count / columns)
     figure = new_figure(max(8.0, 6.0 * panels, 4.2 * columns * panels), max(5.0, 3.1 * rows))
     farthest = max(float(case[f"{name}_range"].max()) for name in _PRODUCTS)
-    end = min(1.35 * farthest or math.inf, float(case["range"][-1])) / 1e3
+    end = min(1.55 * farthest or math.inf, float(case["range"][-1])) / 1e3
     for n in range(count):
         axes = figure.add_subplot(rows, columns * panels, n * panels + 1)
-        _draw_link(axes, case.isel(receiver=n), settings["thresholds"])
-        axes.set_xlim(0, end)
+        _draw_link(axes, case.isel(receiver=n), settings["thresholds"], end)
         if "speed" in case.dims:
             axes = figure.add_subplot(rows, columns * panels, n * panels + 2)
             _draw_detection(axes, case.isel(receiver=n), settings["radar"]["false_alarm_rate"])
     bearing, links = settings["bearing"], case.sizes["receiver"]
+    frequencies = sorted({link["frequency"] / 1e6 for link in link_settings(settings["radar"])})
     figure.suptitle(
-        f"{settings['radar']['frequency'] / 1e6:g} MHz, "
+        f"{' and '.join(map('{:g}'.format, frequencies))} MHz, "
         + ("median over open-sea bearings" if bearing is None else f"along {bearing:g}°")
         + (f", first {count} of {links} links" if count < links else "")
         + f". Target of {decibels(settings['target_cross_section']):.4g} dBsm at "
-        f"{settings['target_speed']:g} m/s. Thresholds are dashed.",
+        f"{settings['target_speed']:g} m/s. Thresholds are dashed."
+        + (
+            "\nEight working radars in ten fall within the bands, which are empirical."
+            * _has_band(case)
+        ),
         fontsize=10.5,
     )
     return figure
 
 
-def _draw_link(axes: Axes, link: xr.Dataset, thresholds: dict[str, float]) -> None:
+def _has_band(result: xr.Dataset) -> bool:
+    return "currents_range_low" in result and bool(result["currents_range_low"].notnull().any())
+
+
+def _draw_link(axes: Axes, link: xr.Dataset, thresholds: dict[str, float], end: float) -> None:
     limits = [thresholds[key] for _, key, _, _ in _PRODUCTS.values()]
     for n, (name, (curve, _, label, colour)) in enumerate(_PRODUCTS.items()):
         range_km = float(link[f"{name}_range"]) / 1e3
-        text = f"{label}: {range_km:.3g} km" + ("" if name == "target" else f" for {name}")
+        text = f"{label}: {range_km:.0f} km" + ("" if name == "target" else f" for {name}")
+        if range_km >= 1 and _has_band(link):
+            low, high = (float(link[f"{name}_range_{side}"]) / 1e3 for side in ("low", "high"))
+            text += f" ({low:.0f} to {high:.0f})"
+            band = [limits[n] - 1.5, limits[n] + 1.5]
+            axes.fill_betweenx(band, low, high, color=colour, alpha=0.25, linewidth=0)
         axes.plot(link["range"] / 1e3, link[curve], color=colour, label=text)
         # The dashes are staggered, so that equal thresholds all show.
         axes.axhline(limits[n], color=colour, linewidth=0.9, linestyle=(4 * n, (4, 8)))
         if range_km:
             axes.plot(range_km, limits[n], "o", color=colour, markersize=5)
-    axes.set_ylim(np.min(limits) - 20, np.max(limits) + 60)
-    axes.legend(loc="upper right", fontsize=8.5, frameon=False)
+    _draw_ionosphere(axes, link)
+    axes.set(xlim=(0, end), ylim=(np.min(limits) - 20, np.max(limits) + 60))
+    axes.legend(loc="upper right", fontsize=8.5, edgecolor="none", framealpha=0.85)
     tidy(axes, title=link["receiver"].item(), x="Range from the receiver (km)", y="SNR (dB)")
+
+
+def _draw_ionosphere(axes: Axes, link: xr.Dataset, *, labelled: bool = True) -> None:
+    """A line where each layer's echo starts. On a bistatic link that depends on the bearing."""
+    for layer in along(link, "layer"):
+        if math.isfinite(km := float(layer["ionosphere_range"]) / 1e3):
+            days, line = ("most", "-") if layer["ionosphere_expected"] else ("some", ":")
+            label = f"{layer['layer'].item()} layer: from {km:.0f} km on {days} days" * labelled
+            axes.axvline(km, color=GREY, linestyle=line, linewidth=1.2, label=label)
+            half = float(link["baseline"]) / 2e3
+            axes.axvspan(km - half, km + half, color=GREY, alpha=0.12, linewidth=0)
 
 
 def _draw_detection(axes: Axes, link: xr.Dataset, false_alarm_rate: float) -> None:
@@ -86,6 +112,7 @@ def _draw_detection(axes: Axes, link: xr.Dataset, false_alarm_rate: float) -> No
         axes.contour(distance, speed, fading, [0.9], colors=ORANGE, linewidths=0.8)
         axes.plot([], [], color=ORANGE, linewidth=0.8, label="0.9 for Swerling 1")
         axes.legend(loc="upper right", fontsize=8.5)
+    _draw_ionosphere(axes, link, labelled=False)
     detected = distance[steady.max("speed") > 0.1]
     axes.set_xlim(
         0, min(1.15 * float(detected[-1]) if detected.size else math.inf, float(distance[-1]))
@@ -100,7 +127,13 @@ def draw_range_sweep(result: xr.Dataset) -> Figure:
     names = [name for name in _PRODUCTS if f"{name}_range" in result]
     if not names:
         return draw_curves(result)
-    ranges = result[[f"{name}_range" for name in names]].compute() / 1e3
+    ends = ["currents_range_low", "currents_range_high"] * _has_band(result)
+    ranges = result[[f"{name}_range" for name in names] + ends].compute() / 1e3
+    if "ionosphere_expected" in result:
+        echoes = result["ionosphere_range"].where(result["ionosphere_expected"] == 1).compute()
+        if echoes.notnull().any():
+            ranges["ionosphere_range"] = echoes.reduce(np.fmin.reduce, "layer") / 1e3
+            names.append("ionosphere")
     if "receiver" not in ranges.dims:
         ranges = ranges.expand_dims("receiver")
     dims = [dim for dim in ranges.dims if dim != "receiver"]
@@ -120,10 +153,13 @@ def draw_range_sweep(result: xr.Dataset) -> Figure:
         for axes, key in zip(row, keys, strict=True):
             for name in names:
                 _draw_against(axes, link[f"{name}_range"], key, name)
+            for end in ends:
+                _draw_against(axes, link[end], key, "currents", end_of_interval=True)
             tidy(axes, x=literal(key))
         tidy(row[0], title=link["receiver"].item(), x=literal(keys[0]), y="Range (km)")
     row[0].set_ylim(bottom=0)
-    figure.legend(handles=row[0].lines, loc="outside lower center", ncols=3, frameon=False)
+    keyed = {line.get_label(): line for line in row[0].lines}
+    figure.legend(handles=keyed.values(), loc="outside lower center", ncols=3, frameon=False)
     notes = "Greatest range" + (f" of the first {count} of {links} links" if count < links else "")
     if len(dims) > 1:
         notes += ". Lines are medians over the other keys, and bands their whole span"
@@ -135,8 +171,10 @@ def _along(ranges: xr.Dataset, dim: Hashable) -> list[Hashable]:
     return [name for name, values in ranges.coords.items() if values.dims == (dim,)]
 
 
-def _draw_against(axes: Axes, ranges: xr.DataArray, key: Hashable, name: str) -> None:
-    x, colour = ranges[key], _PRODUCTS[name][-1]
+def _draw_against(
+    axes: Axes, ranges: xr.DataArray, key: Hashable, name: str, *, end_of_interval: bool = False
+) -> None:
+    x, colour = ranges[key], _PRODUCTS[name][-1] if name in _PRODUCTS else GREY
     values = ranges.transpose(*x.dims, ...).values.reshape(x.size, -1)
     numeric = x.dtype.kind in "fiuM"
     at = x.values if numeric else np.array([literal(label) for label in x.values])
@@ -144,7 +182,12 @@ def _draw_against(axes: Axes, ranges: xr.DataArray, key: Hashable, name: str) ->
     order = order[np.isfinite(values[order]).any(axis=1)]  # cases that failed have no range
     low, middle, high = np.nanpercentile(values[order], [0, 50, 100], axis=1).reshape(3, -1)
     joined = key in ranges.dims and numeric
-    axes.plot(at[order], middle, "o-" if joined else "o", color=colour, markersize=3, label=name)
+    if end_of_interval:
+        label = "currents of eight working radars in ten"
+        axes.plot(at[order], middle, "--" if joined else "_", color=colour, lw=0.8, label=label)
+        return
+    label = name if name in _PRODUCTS else "the ionosphere's echo, on most days"
+    axes.plot(at[order], middle, "o-" if joined else "o", color=colour, markersize=3, label=label)
     band = axes.fill_between if joined else axes.vlines
     band(at[order], low, high, color=colour, alpha=0.18, linewidth=0 if joined else 5)
     if x.dtype.kind == "M":

@@ -15,12 +15,15 @@ from seaecho import bounds, checks
 from seaecho.errors import InputError, warn
 from seaecho.geometry.position import Position, checked_position, turn
 from seaecho.geometry.region import Region
-from seaecho.propagation.crossings import distance_to, land_along
+from seaecho.propagation.crossings import Stretches, distance_to, land_along
 from seaecho.propagation.shore import DOUBTED_RADIUS, Shore
 
 LONGEST_PATH = 2_000e3  # m
+NOTABLE_LAND = 2e3  # m; under an antenna it costs 15 dB each way at 13 MHz
+_LAND_ALONG_A_SHORE = 5e3  # m; the built-in mask forgives up to this on a few bearings of any site
 
 _SEARCHES = (20e3, 200e3, 1000e3)  # m: how far to look for the sea, in turn
+_SLIGHT_LAND = (10.0, 1000.0)  # m of land that cost little: at a site, and far from it
 
 
 class Land(ABC):
@@ -101,14 +104,31 @@ class Land(ABC):
             unit="km",
             remedy="Check the positions, or use no land.",
         )
+        mapped, counted = self._along(site, bearing, distance.max())
+        forgiven = _forgiven(mapped, counted, distance)
+        if np.median(forgiven) >= NOTABLE_LAND or forgiven.max() > _LAND_ALONG_A_SHORE:
+            self._warn_of_forgiven(site, forgiven.max(), bearing[forgiven.argmax()])
+        coasts = counted.coasts(distance)
+        return coasts.reshape(*shape, coasts.shape[-1])
+
+    def _along(
+        self, site: Position, bearing: np.ndarray, reach: float
+    ) -> tuple[Stretches, Stretches]:
+        """The mapped land on rays from a site, and the land that counts."""
         if (inland := self.inland(site)) > self.shore_tolerance:
             self._warn_of_inland(site, inland)
-        radius = max(distance.max(), DOUBTED_RADIUS * self.shore_tolerance)
+        radius = max(reach, DOUBTED_RADIUS * self.shore_tolerance)
         land = land_along(_seen_from(self, site, radius), bearing)
-        if self.shore_tolerance:
-            land = _shore(self, site).counted(land, bearing)
-        coasts = land.coasts(distance)
-        return coasts.reshape(*shape, coasts.shape[-1])
+        return land, _shore(self, site).counted(land, bearing) if self.shore_tolerance else land
+
+    def _warn_of_forgiven(self, site: Position, length: float, bearing: float) -> None:
+        warn(
+            f"From the site at latitude {site.latitude:g}, longitude {site.longitude:g}, the shore "
+            f"tolerance of {self.shore_tolerance / 1e3:g} km forgives {length / 1e3:.1f} km of "
+            f"mapped land along {bearing:.0f} degrees. If that land is in the way, the echo is far "
+            "weaker there: lower the tolerance, or give a better coast.",
+            severity=length,
+        )
 
     def _warn_of_inland(self, site: Position, inland: float) -> None:
         far = f"{inland / 1e3:.2f}" if inland < math.inf else f"over {_SEARCHES[-1] / 1e3:,.0f}"
@@ -120,6 +140,22 @@ class Land(ABC):
         )
 
 
+def _forgiven(mapped: Stretches, counted: Stretches, distance: np.ndarray) -> np.ndarray:
+    """Metres of land that the rule for shores forgives each path, if that is most of its land."""
+    crossed, paid = (
+        each.between(0, distance[each.ray]).lengths(distance.size) for each in (mapped, counted)
+    )
+    return np.where(crossed > 2 * paid, crossed - paid, 0).round()
+
+
+def most_forgiven(land: Land, site: Position, bearing: np.ndarray) -> float:
+    """The most metres of land that the rule for shores forgives a site on any of these bearings."""
+    reach = 2 * DOUBTED_RADIUS * land.shore_tolerance
+    if not (reach and bearing.size):
+        return 0.0
+    return _forgiven(*land._along(site, bearing, reach), np.full(bearing.size, reach)).max()
+
+
 @functools.lru_cache(maxsize=256)
 def ashore(land: Land, site: Position) -> bool:
     """Whether a site is on land, or within the shore tolerance of it."""
@@ -127,6 +163,27 @@ def ashore(land: Land, site: Position) -> bool:
         return True
     tolerance = land.shore_tolerance
     return tolerance > 0 and distance_to(_seen_from(land, site, tolerance)) <= tolerance
+
+
+def open_bearings(
+    land: Land | None, site: Position, *, radius: float = 50e3, step: float = 1.0
+) -> np.ndarray:
+    """The bearings, every `step` degrees from north, on which a site sees open sea.
+
+    Within `radius` metres they cross no land but spits and islets that cost a decibel or two. In a
+    bay with no such bearing, they are those with at least half the longest run of water. A site
+    inland has none, and a site with no map of land has all. They need not be one unbroken sector.
+    """
+    bearing = np.arange(0, 360, step, dtype=float)
+    if land is None:
+        return bearing
+    coasts = land._along(site, bearing, radius)[1].coasts(np.full(bearing.size, radius))
+    coasts = np.pad(coasts, ((0, 0), (0, coasts.shape[1] % 2)), constant_values=np.inf)
+    start, end = coasts[:, ::2], coasts[:, 1::2]
+    slight = end < start + np.clip(start / 2, *_SLIGHT_LAND)
+    clear = np.where(slight, radius, start).min(axis=1, initial=radius)
+    enough = radius if clear.max() == radius else clear.max() / 2
+    return bearing[(clear >= enough) & (clear > 0)]
 
 
 def _check_geographic(position: Position) -> None:

@@ -49,7 +49,7 @@ class LandMask(Land):
         True
     """
 
-    shore_tolerance: float = 2000.0
+    shore_tolerance: float = 1000.0
 
     def settings(self) -> dict[str, object]:
         """What a result records of this land."""

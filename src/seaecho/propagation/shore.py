@@ -6,7 +6,8 @@ tolerance T of the coast, on either side, is taken to stand at the water's edge,
 gets the benefit of the doubt: its path may be moved sideways by up to T.
 
 - Beyond 5 T, land counts as it is mapped.
-- From T to 5 T, the path has only as much land as the clearest of the moved paths.
+- From T to 5 T, the path has only as much land as the clearest of the moved paths, and less still
+  if that is under T, since a path along a coast clips the corners of a map's cells.
 - Within T the map cannot tell land from sea, so what lies beyond decides. If every moved path is
   over land from T to 3 T, the site is looking inland and pays from its feet. If one is over sea,
   the site is looking out to sea and pays nothing. In between, it pays in proportion.
@@ -16,20 +17,15 @@ Every step is continuous, so no loss jumps as a site moves or a beam turns.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from seaecho.geometry.position import Position
 from seaecho.propagation.crossings import Stretches, distance_to, land_along
-
-if TYPE_CHECKING:
-    from seaecho.propagation.land import Land
 
 DOUBTED_RADIUS = 5  # tolerances
 
 _HINTERLAND = 3  # tolerances
-_SLIGHT_LAND = (10.0, 1000.0)  # m of land that cost little: at a site, and far from it
 _BEARINGS = np.arange(0.5, 360)  # none runs along the edge of a mask's cell
 # In tolerances. Rays from a ring of starts pass the site at all distances, on both sides.
 _STARTS = np.append(0, np.exp(2j * np.pi * np.arange(15) / 15))
@@ -58,11 +54,13 @@ class Shore:
             for zone, (near, far) in enumerate(zones):
                 within = land.between(near - ahead, far - ahead)
                 lengths[zone, number] = within.lengths(_BEARINGS.size)
-        hinterland = lengths[1].min(axis=0) / np.ptp(zones[1])
+        clearest = lengths.min(axis=1)
+        clearest *= _ramp(clearest / tolerance, 0, 1)
+        hinterland = clearest[1] / np.ptp(zones[1])
         # Land across a bay is not underfoot, however much of it there is.
         adjoining = _ramp(lengths[0, 0] / tolerance, 0.25, 0.75)
         underfoot = adjoining * (1 - doubt * (1 - hinterland))
-        return cls(tolerance, doubt, _blurred(underfoot), _blurred(lengths[2].min(axis=0)))
+        return cls(tolerance, doubt, _blurred(underfoot), _blurred(clearest[2]))
 
     def counted(self, land: Stretches, bearing: np.ndarray) -> Stretches:
         """The land that counts, given all the mapped `land` on rays along `bearing`."""
@@ -78,27 +76,6 @@ class Shore:
         shortened = ray, start, end - (end - start) * self.doubt * (1 - sure[ray])
         far = land.between(radius, np.inf)
         return Stretches(*map(np.concatenate, zip(near, shortened, far, strict=True)))
-
-
-def open_bearings(
-    land: "Land | None", site: Position, *, radius: float = 50e3, step: float = 1.0
-) -> np.ndarray:
-    """The bearings, every `step` degrees from north, on which a site sees open sea.
-
-    Within `radius` metres they cross no land but spits and islets that cost a decibel or two. In a
-    bay with no such bearing, they are those with at least half the longest run of water. A site
-    inland has none, and a site with no map of land has all. They need not be one unbroken sector.
-    """
-    bearing = np.arange(0, 360, step, dtype=float)
-    if land is None:
-        return bearing
-    coasts = land.coasts(site, bearing=bearing, distance=radius)
-    coasts = np.pad(coasts, ((0, 0), (0, coasts.shape[1] % 2)), constant_values=np.inf)
-    start, end = coasts[:, ::2], coasts[:, 1::2]
-    slight = end < start + np.clip(start / 2, *_SLIGHT_LAND)
-    clear = np.where(slight, radius, start).min(axis=1, initial=radius)
-    enough = radius if clear.max() == radius else clear.max() / 2
-    return bearing[(clear >= enough) & (clear > 0)]
 
 
 def _ramp(value: Any, low: float, high: float) -> Any:

@@ -42,6 +42,8 @@ class Equipment:
         return self.window_bins * (bin_width if self.integration is None else 1 / self.integration)
 
 
+# Empirical: eight working radars in ten reach within this share of their predicted range.
+RANGE_SCATTER = 0.46
 # Only `losses_db` is fitted: it is empirical, and benchmarks/real_ranges.py refits it to the ranges
 # of working radars. The other values are round, typical ones, and it absorbs their errors.
 EQUIPMENT = {
@@ -53,7 +55,7 @@ EQUIPMENT = {
         window="blackman",
         current_spread=0.2,
         receiver_noise_db=10.0,
-        losses_db=28.7,
+        losses_db=23.4,
     ),
     "array": Equipment(
         # Four monopoles put the power into a third of the circle.
@@ -63,6 +65,6 @@ EQUIPMENT = {
         window="blackman",
         current_spread=0.05,
         receiver_noise_db=10.0,
-        losses_db=34.0,
+        losses_db=26.8,
     ),
 }

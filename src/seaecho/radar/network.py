@@ -6,6 +6,7 @@ from typing import Any
 
 from seaecho import checks
 from seaecho.constants import BOLTZMANN
+from seaecho.errors import InputError
 from seaecho.ocean.sea import as_sea
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.link import Link
@@ -19,10 +20,18 @@ from seaecho.scattering.theory import Theory
 
 
 def receiver_links(
-    sea: Any, radar: Radar, theory: Theory, propagation: Propagation | None
+    sea: Any, radar: Radar, theory: Theory, propagation: Propagation | None, *, alike: bool = True
 ) -> list[Link]:
-    """The radar's links, from arguments as a user gives them."""
+    """The radar's links, from arguments as a user gives them.
+
+    Each has the radar as its own sites make it. If `alike`, they may differ only in power.
+    """
     checks.instance(radar, "radar", Radar, "a Radar")
+    if alike and (varied := [name for name in radar._varied() if name != "peak_power"]):
+        raise InputError(
+            f"The links differ in their {' and '.join(varied)}, which only range and coverage "
+            "allow for. Here, take together only the sites that are alike."
+        )
     propagation = Propagation() if propagation is None else propagation
     checks.instance(propagation, "propagation", Propagation, "a Propagation, or leave it out")
     theory = dataclasses.replace(theory, depth=single_depth(theory.depth), water=propagation.water)
@@ -37,7 +46,7 @@ def receiver_links(
         ashore = tuple(at for at in fixed if propagation.ashore(sites[at].position))
         own = dataclasses.replace(own, left_out=ashore)
         named = dataclasses.replace(receiver, name=name)
-        links.append(Link(radar, transmitter, named, sea, own, propagation))
+        links.append(Link(radar._on(pair), transmitter, named, sea, own, propagation))
     return links
 
 

@@ -1,9 +1,10 @@
 """A radar: its transmitters, the receivers that listen to them, and its equipment."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -11,7 +12,7 @@ import xarray as xr
 from seaecho import bounds, checks
 from seaecho.constants import SPEED_OF_LIGHT
 from seaecho.errors import InputError, warn
-from seaecho.geometry.position import Position, checked_position
+from seaecho.geometry.position import Position, checked_position, checked_sector, compass
 from seaecho.radar.antenna import BaseAntenna
 from seaecho.radar.equipment import EQUIPMENT, Equipment
 from seaecho.radar.waveform import Waveform
@@ -27,6 +28,13 @@ _EQUIPMENT_BOUNDS = {
     "current_spread": bounds.CURRENT_SPREAD,
     "receiver_noise_db": bounds.RECEIVER_NOISE,
     "losses_db": bounds.LOSSES,
+}
+# What a site may have in place of the radar's, and the end of a link that decides it.
+OWN = {
+    "frequency": "transmitter",
+    "waveform": "transmitter",
+    "peak_power": "transmitter",
+    "equipment": "receiver",
 }
 
 
@@ -44,6 +52,14 @@ class Site:
             sways of one period are in step.
         shared_antenna: For a receiver, whether this is the transmitter's own antenna. It then has
             the transmitter's motion, and the two fields that scatter at the antenna add.
+        sector: Two bearings in degrees, between which it sees the sea, going clockwise. In
+            `coverage` and `radar_range` its links cover nothing outside them.
+        max_range: The same for the distance from it, in metres, such as that of its last cell.
+        frequency: Its own radio frequency in hertz, in place of the radar's. A receiver hears only
+            the transmitters on its frequency.
+        waveform: The `Pulse` or `FMCW` that it sends, in place of the radar's.
+        peak_power: The power that it sends, in watts, in place of the radar's.
+        equipment: "compact" or "array", in place of the radar's. A link has its receiver's.
 
     Example:
         >>> se.Site(se.Position(x=0, y=0), se.Antenna(gain_dbi=2), "quay").name
@@ -56,6 +72,12 @@ class Site:
     _: KW_ONLY
     motion: Motion | None = None
     shared_antenna: bool = False
+    sector: tuple[float, float] | None = None
+    max_range: float | None = None
+    frequency: float | None = None
+    waveform: Waveform | None = None
+    peak_power: float | None = None
+    equipment: str | None = None
 
     __repr__ = short_repr
 
@@ -66,12 +88,27 @@ class Site:
         checks.instance(self.antenna, "A site's antenna", BaseAntenna | None, wanted)
         checks.instance(self.shared_antenna, "shared_antenna", bool | np.bool_, "True or False")
         as_motion(self.motion, "A site's motion")
+        if self.sector is not None:
+            checked_sector(self.sector)
+            vars(self)["sector"] = tuple(map(float, self.sector))
+        if self.frequency is not None:
+            checks.radio_frequency(self.frequency)
+        limits = {"frequency": bounds.FREQUENCY, "peak_power": bounds.PEAK_POWER}
+        checks.fields(self, max_range=bounds.FARTHEST_RANGE, **limits)
+        checks.instance(self.waveform, "waveform", Waveform | None, "a Pulse or an FMCW")
+        if self.equipment is not None:
+            checks.choice(self.equipment, "equipment", EQUIPMENT)
 
     def settings(self) -> dict[str, object]:
         """What a result records: the keywords only if they were given."""
-        more = {"motion": self.motion, "shared_antenna": self.shared_antenna}
-        usual = {"position": self.position, "antenna": self.antenna, "name": self.name}
-        return usual | {name: value for name, value in more.items() if value}
+        usual = ("position", "antenna", "name")
+        return {name: value for name, value in vars(self).items() if name in usual or value}
+
+
+def in_sector(site: Site, bearing: Any) -> np.ndarray:
+    """True on the bearings that a site sees, its sector's edges included."""
+    start, width = checked_sector(site.sector or (0, 360))
+    return compass(bearing - start + 1e-6) <= width + 2e-6  # a geodesic's bearing is rounded
 
 
 def on_one_platform(one: Site, other: Site) -> bool:
@@ -98,10 +135,11 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Radar:
-    """One radar, or a network of them on one frequency. It is ideal unless told otherwise.
+    """One radar, or a network of them. It is ideal unless told otherwise.
 
     Results have one entry on the dimension `receiver` for each link from a transmitter to a
-    receiver. A link has its receiver's name, or "A to B" between the sites of a network.
+    receiver. A link has its receiver's name, or "A to B" between the sites of a network. A `Site`
+    may have its own frequency, waveform, power and equipment.
 
     These are the terms of the radar equation (Gill 1999, eq. 4.62). The values that each kind of
     equipment supplies are in docs/radar.md.
@@ -162,10 +200,28 @@ class Radar:
         checks.fields(self, **_EQUIPMENT_BOUNDS, false_alarm_rate=bounds.FALSE_ALARM_RATE)
         senders = named(self.transmitter, "transmitter")
         receivers = named(self.receivers, "receiver")
-        senders = _equipped(senders, "transmitter", self.hardware.transmit_antenna)
+        senders = _equipped(senders, "transmitter", self.equipment)
         checked["transmitter"] = senders if len(senders) > 1 else senders[0]
-        checked["receivers"] = _equipped(receivers, "receiver", self.hardware.receive_antenna)
-        checked["pairs"] = paired(senders, self.receivers, bistatic=self.bistatic)
+        checked["receivers"] = receivers = _equipped(receivers, "receiver", self.equipment)
+        pairs = paired(senders, receivers, bistatic=self.bistatic, frequency=self.frequency)
+        checked["pairs"] = pairs
+        checked |= {name: self._own(pairs[0])[name] for name in OWN if name not in self._varied()}
+
+    def _own(self, pair: Pair) -> dict[str, Any]:
+        ends = {name: getattr(pair, end) for name, end in OWN.items()}
+        return {name: getattr(site, name) or getattr(self, name) for name, site in ends.items()}
+
+    def _varied(self) -> list[str]:
+        """The names of what differs from link to link."""
+        first, *others = map(self._own, self.pairs)
+        return [name for name in OWN if any(each[name] != first[name] for each in others)]
+
+    def _on(self, pair: Pair) -> Self:
+        """This radar as one link has it, with what its sites have of their own."""
+        radar = copy.copy(self)
+        vars(radar).update(self._own(pair))
+        vars(radar).pop("hardware", None)
+        return radar
 
     def __repr__(self) -> str:
         losses = f"losses of {self.losses_db:g} dB" if self.losses_db else "ideal"
@@ -218,30 +274,55 @@ class Radar:
             {"name": name, "transmitter": _place(transmitter), "receiver": _place(receiver)}
             for name, transmitter, receiver in self.pairs
         ]
+        for link, pair in zip(links, self.pairs, strict=True) if self._varied() else ():
+            link.update(self._own(pair), hardware=self._on(pair).hardware)
         given = {each.name: getattr(self, each.name) for each in fields(self) if each.init}
         return {**given, "hardware": self.hardware, "links": links}
 
 
+def link_settings(radar: dict[str, Any]) -> list[dict[str, Any]]:
+    """From the settings that a result records of its radar, those of each link."""
+    return [radar | link for link in radar.get("links", [{}])]
+
+
 def paired(
-    transmitters: Sequence[Site], receivers: Sequence[Site], *, bistatic: bool
+    transmitters: Sequence[Site],
+    receivers: Sequence[Site],
+    *,
+    bistatic: bool,
+    frequency: float | None = None,
 ) -> tuple[Pair, ...]:
-    """The links among named sites: first each site's own echo, and then those between sites."""
+    """The links among named sites: first each site's own echo, and then those between sites.
+
+    `frequency` is that of the sites that have none of their own.
+    """
     receivers = [_with_shared_motion(site, transmitters) for site in receivers]
-    own, between = [], []
+    heard = len(transmitters) == 1 and transmitters[0].frequency  # a receiver tunes to a lone one
+    own, between, deaf = [], [], []
     for sender in transmitters:
         for site in receivers:
-            if sender.name == site.name or sender.position == site.position:
+            if (sender.frequency or frequency) != (site.frequency or heard or frequency):
+                deaf.append(Pair("", sender, site))
+            elif sender.name == site.name or sender.position == site.position:
                 own.append(Pair(site.name, sender, site))
             elif bistatic:
                 between.append(Pair(f"{sender.name} to {site.name}", sender, site))
     pairs = (*own, *between)
-    if not bistatic:
-        linked = [site for pair in pairs for site in pair[1:]]
-        if idle := [site.name for site in (*transmitters, *receivers) if site not in linked]:
-            raise InputError(
-                f"{idle[0]!r} does not both send and receive, so it has no echo of its own. Set "
-                "bistatic to true, or leave the site out."
-            )
+    _refuse_one_spot(own)
+    linked = {site.name for pair in pairs for site in pair[1:]}
+    if idle := [site.name for site in (*receivers, *transmitters) if site.name not in linked]:
+        raise InputError(
+            f"No other site has the frequency of {idle[0]!r}, and the two ends of a link need a "
+            "common one. Give it the frequency of a partner, or leave the site out."
+            if bistatic
+            else f"{idle[0]!r} does not both send and receive, so it has no echo of its own. Set "
+            "bistatic to true, or leave the site out."
+        )
+    if bistatic and deaf:
+        warn(
+            f"{deaf[0].receiver.name!r} cannot hear {deaf[0].transmitter.name!r}, since the two "
+            "ends of a link need a common frequency. Only sites that have one are linked."
+        )
     if len(transmitters) == 1:
         return tuple(Pair(site.name, transmitters[0], site) for site in receivers)
     if len(pairs) > MOST_LINKS:
@@ -250,6 +331,17 @@ def paired(
         )
     _refuse_twins([pair.name for pair in pairs], "link")
     return pairs
+
+
+def _refuse_one_spot(own: Sequence[Pair]) -> None:
+    """Refuse a receiver that would take the echoes of two transmitters for its own."""
+    for pair in own:
+        senders = [each.transmitter.name for each in own if each.name == pair.name]
+        if len(senders) > 1:
+            raise InputError(
+                f"The sites {senders[0]!r} and {senders[1]!r} are at one place and on one "
+                "frequency. Check their positions, or leave one out."
+            )
 
 
 def _with_shared_motion(receiver: Site, transmitters: Sequence[Site]) -> Site:
@@ -289,15 +381,23 @@ def named(given: Site | Sequence[Site], role: str) -> tuple[Site, ...]:
     return tuple(replace(site, name=name) for site, name in zip(sites, names, strict=True))
 
 
-def _equipped(sites: Sequence[Site], role: str, typical: BaseAntenna | None) -> tuple[Site, ...]:
-    if typical is None and (bare := [site.name for site in sites if site.antenna is None]):
-        raise InputError(
-            f"The {role} {f'{bare[0]!r} ' if bare[0] else ''}has no antenna. Give it a gain_dbi or "
-            'an array, or give the radar an equipment, "compact" or "array", for a typical one.'
-        )
-    return tuple(
-        site if site.antenna or not typical else replace(site, antenna=typical) for site in sites
-    )
+def typical_antenna(equipment: str | None, role: str) -> BaseAntenna | None:
+    """The antenna that a family of equipment gives a "transmitter" or a "receiver"."""
+    family = EQUIPMENT.get(equipment or "", Equipment())
+    return family.transmit_antenna if role == "transmitter" else family.receive_antenna
+
+
+def _equipped(sites: Sequence[Site], role: str, equipment: str | None) -> tuple[Site, ...]:
+    def equipped(site: Site) -> Site:
+        if (antenna := site.antenna or typical_antenna(site.equipment or equipment, role)) is None:
+            raise InputError(
+                f"The {role} {f'{site.name!r} ' if site.name else ''}has no antenna. Give it a "
+                'gain_dbi or an array, or give the radar an equipment, "compact" or "array", for '
+                "a typical one."
+            )
+        return replace(site, antenna=antenna)
+
+    return tuple(map(equipped, sites))
 
 
 def _refuse_twins(names: list[str], role: str) -> None:

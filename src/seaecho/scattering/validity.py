@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from seaecho.constants import GRAVITY
 from seaecho.errors import Share, warn
+from seaecho.ocean.dispersion import ocean_wavenumber
 from seaecho.ocean.sea import Sea
 from seaecho.propagation.saturation import SATURATION_LIMIT, saturation
 from seaecho.scattering.first_order import bragg_densities
@@ -14,8 +16,56 @@ from seaecho.scattering.theory import Theory
 
 # Limits on the variance w of a Bragg line's phase, in rad². docs/theory.md has the numbers.
 SECOND_ORDER_LIMIT, ALL_ORDERS_LIMIT = 0.1, 3.0
+HALF_ANGLE_LIMIT = 85.0  # degrees; nearer to the baseline, forward scatter is left out
+# At this Ursell number, H L²/d³, the second harmonic of a Stokes wave is a quarter of the first,
+# and raises a false crest in the trough.
+URSELL_LIMIT = 8 * np.pi**2 / 3
+_PEAKS = np.geomspace(0.03, 0.6, 100)  # hertz, among which a sea's peak is sought
 _REMEDY = 'Set orders = "all".'
 _MAY_BE_LAND = " Some records have no energy at all: read_waves tells land from a calm."
+
+
+def warn_of_limits(
+    theory: Theory, sea: Sea, depth: np.ndarray, half_angle: np.ndarray, noun: str = "cases"
+) -> None:
+    """Warn of looks near the baseline, and of water that is too shallow for its waves.
+
+    `depth` and `half_angle` are flat, and `sea` has one record or a case for each of their values.
+    """
+    if (forward := np.abs(half_angle) > HALF_ANGLE_LIMIT).any():
+        share, widest = Share(int(forward.sum()), forward.size, noun), np.abs(half_angle).max()
+        warn(
+            f"The half angle is above {HALF_ANGLE_LIMIT:g} degrees{share} (up to {widest:.1f}), so "
+            "near the baseline that forward scatter and the direct signal matter. The theory "
+            "leaves them out, so the echo there is unreliable.",
+            share=share,
+            severity=widest,
+        )
+    if theory.computed == ("first_order",) or np.isinf(depth).all():
+        return
+    ursell = _ursell_number(sea, depth)
+    if (shallow := ursell > URSELL_LIMIT).any():
+        share, worst = Share(int(shallow.sum()), shallow.size, noun), ursell.argmax()
+        warn(
+            f"The water is too shallow for these waves{share}: at a depth of {depth[worst]:.3g} m "
+            f"their Ursell number is {ursell[worst]:.0f}, and above {URSELL_LIMIT:.0f} they shoal "
+            "or break. The second order is then far too strong; rely only on the Bragg lines.",
+            share=share,
+            severity=ursell[worst],
+        )
+
+
+def _ursell_number(sea: Sea, depth: np.ndarray) -> np.ndarray:
+    """Hs L²/d³ with the peak's wavelength L; zero where no peak could bring it to the limit."""
+    hs, ursell = np.broadcast_to(4 * np.sqrt(sea.variance()), depth.shape), np.zeros(depth.size)
+    longest_squared = GRAVITY * np.minimum(depth, 1e5) / _PEAKS[0] ** 2
+    doubtful = np.flatnonzero(hs * longest_squared / depth**3 > URSELL_LIMIT)
+    if doubtful.size:
+        cases, which = np.unique(doubtful % sea.cases.size, return_inverse=True)
+        peak = _PEAKS[sea.take(cases).circular_moment(_PEAKS, 0).real.argmax(axis=-1)][which]
+        wavenumber = np.vectorize(ocean_wavenumber)(2 * np.pi * peak, depth[doubtful])
+        ursell[doubtful] = hs[doubtful] * (2 * np.pi / wavenumber) ** 2 / depth[doubtful] ** 3
+    return ursell
 
 
 class Validity:

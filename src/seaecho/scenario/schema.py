@@ -10,7 +10,6 @@ from seaecho.geometry.legs import patch_at
 from seaecho.geometry.position import Position
 from seaecho.propagation.ground import Ground
 from seaecho.propagation.paths import Propagation
-from seaecho.radar.equipment import EQUIPMENT, Equipment
 from seaecho.radar.system import Pair, Radar, Site, named, paired
 from seaecho.scenario.keys import key
 from seaecho.scenario.section import OneOrMore, Section
@@ -20,9 +19,16 @@ from seaecho.scenario.tables.propagation import PropagationSection
 from seaecho.scenario.tables.radar import EQUIPMENT_KEYS, NoiseSection, RadarSection
 from seaecho.scenario.tables.range_doppler import RangeDoppler
 from seaecho.scenario.tables.sea import Doppler, Model, SeaSection
-from seaecho.scenario.tables.sites import NetworkSite, Patch, SiteSection, TargetSection
+from seaecho.scenario.tables.sites import (
+    SENDING_KEYS,
+    NetworkSite,
+    Patch,
+    SiteSection,
+    TargetSection,
+)
 from seaecho.scenario.tables.sweep import Sweep
 from seaecho.scenario.tables.timeseries import Timeseries
+from seaecho.scenario.tables.totals import Totals
 
 
 class Scenario(Section):
@@ -44,6 +50,7 @@ class Scenario(Section):
     range_doppler: RangeDoppler | None = None
     coverage: Coverage | None = None
     range: Range | None = None
+    totals: Totals | None = None
     sweep: Sweep | None = None
     measured: Annotated[list[Measured], OneOrMore] = key("", [], max_length=100)
 
@@ -55,8 +62,10 @@ class Scenario(Section):
                 "The scenario has both [[site]] and [transmitter] or [[receiver]]. Use one way: a "
                 "[[site]] may have sends = false or receives = false."
             )
+        for site in self.receiver:
+            site.refuses(*SENDING_KEYS, because="A [[receiver]]")
         if not self.measured:  # a radar's own files give their frequency
-            self.radar.require_frequency()
+            self._frequencies()
         if water := self.sea.given("salinity_psu", "temperature_c"):
             constants = "water_permittivity", "water_conductivity_sm"
             self.propagation.refuses(*constants, because=f"Water that has a sea.{water[0]}")
@@ -87,18 +96,17 @@ class Scenario(Section):
     def _sites(self) -> tuple[list[Site], list[Site], bool]:
         """The transmitters, the receivers, and whether each receiver hears every transmitter."""
         self.require("transmitter", "receiver")
-        family = EQUIPMENT.get(self.radar.equipment or "", Equipment())
-        bistatic = self.radar.bistatic
+        bistatic, usual = self.radar.bistatic, (self.radar.equipment, self.radar.build_waveform())
         if self.transmitter:
-            sender = self.transmitter.build(family.transmit_antenna)
-            heard = [site.build(family.receive_antenna, beside=sender) for site in self.receiver]
+            sender = self.transmitter.build("transmitter", *usual)
+            heard = [site.build("receiver", *usual, beside=sender) for site in self.receiver]
             return [sender], heard, bistatic is not False
         sites = [
             site.model_copy(update={"name": site.name or f"site {number}"})
             for number, site in enumerate(self.site, 1)
         ]
-        senders = [site.build_sender(family.transmit_antenna) for site in sites if site.sends]
-        receivers = [site.build(family.receive_antenna) for site in sites if site.receives]
+        senders = [site.build_sender(*usual) for site in sites if site.sends]
+        receivers = [site.build("receiver", *usual) for site in sites if site.receives]
         if bistatic is None:
             bistatic = not len(sites) == len(senders) == len(receivers)
         return senders, receivers, bistatic
@@ -106,14 +114,34 @@ class Scenario(Section):
     def pairs(self) -> tuple[Pair, ...]:
         """The links, for verbs that need their places and no radar."""
         senders, receivers, bistatic = self._sites()
-        return paired(
-            named(senders, "transmitter"), named(receivers, "receiver"), bistatic=bistatic
-        )
+        ends = named(senders, "transmitter"), named(receivers, "receiver")
+        usual = self.radar.value("frequency_mhz") or ends[0][0].frequency
+        return paired(*ends, bistatic=bistatic, frequency=usual)
+
+    def _frequencies(self) -> list[Any]:
+        """That of each transmitter, in hertz."""
+        senders = [site for site in self.site if site.sends] or [self.transmitter]
+        own = [site and site.value("frequency_mhz") for site in senders]
+        return [self.radar.frequency if each is None else each for each in own]
+
+    @property
+    def frequency(self) -> Any:
+        """The radio frequency in hertz, for verbs that take only one: the sites' or the radar's."""
+        first, *others = self._frequencies()
+        if set(others) - {first}:
+            raise InputError(
+                "The sites differ in their frequency_mhz, which only range and coverage allow "
+                "for. Here, take together only the sites that are alike."
+            )
+        return first
 
     def build_radar(self) -> Radar:
         senders, receivers, bistatic = self._sites()
-        waveform = self.radar.build_waveform()
-        if waveform is None or self.radar.peak_power_w is None:
+        senders = list(named(senders, "transmitter"))
+        waveforms = [self.radar.build_waveform() or site.waveform for site in senders]
+        powers = [self.radar.peak_power_w or site.peak_power for site in senders]
+        waveform, power = waveforms[0], powers[0]
+        if not (waveform and power and all(waveforms) and all(powers)):
             raise InputError(
                 "[radar] needs peak_power_w, and a waveform: pulse_width_us with pulse_period_us, "
                 "or bandwidth_khz for FMCW."
@@ -121,9 +149,9 @@ class Scenario(Section):
         if self.patch is not None and self.patch.width_m is not None:
             warn("patch.width_m is for cross-section alone. Here the waveform sets the width.")
         return Radar(
-            frequency=self.radar.frequency,
+            frequency=self.radar.value("frequency_mhz") or self._frequencies()[0],
             waveform=waveform,
-            peak_power=self.radar.peak_power_w,
+            peak_power=power,
             transmitter=senders,
             receivers=receivers,
             bistatic=bistatic,
@@ -191,7 +219,7 @@ class Scenario(Section):
     def map_arguments(self) -> dict[str, Any]:
         """Those of a call that has no patch, and so keeps its land wherever [patch] lies."""
         arguments = self.model_copy(update={"patch": None}).radar_arguments()
-        return arguments | {"doppler": self.doppler.build(self.radar.frequency)}
+        return arguments | {"doppler": self.doppler.build(max(self._frequencies()))}
 
     def files(self) -> list[Path]:
         """Every file that the scenario names."""

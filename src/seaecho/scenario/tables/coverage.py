@@ -3,6 +3,7 @@
 from typing import Any
 
 from seaecho import bounds
+from seaecho.propagation.ionosphere import SUNSPOT_NUMBER
 from seaecho.scenario.keys import Cost, key
 from seaecho.scenario.section import Number, Section
 from seaecho.studies.coverage.thresholds import BOUNDS, Thresholds
@@ -28,9 +29,9 @@ class Coverage(Section):
     target_cross_section_dbsm: Number = key(
         "The target whose covered area is wanted, in dB above 1 m2", 30.0, **bounds.TARGET_DBSM
     )
-    target_reach_hz: Number = key(
-        "The clutter under a target is the mean within this of it; 0 for its own bin",
-        0.05,
+    target_reach_hz: Number | None = key(
+        "The clutter under a target is the mean within this of it. If left out, it is that of its "
+        "own bin, or with no integration time the mean within 0.05",
         **bounds.TARGET_REACH,
     )
     sideband_reach_hz: Number = key(
@@ -69,3 +70,8 @@ class Range(Section):
         "One bearing from each receiver; the median over open-sea bearings if left out"
     )
     max_range_km: Number = key("How far to look", 500.0, cost=Cost.STORE, **bounds.FARTHEST_RANGE)
+    sunspot_number: Number | None = key(
+        "Smoothed sunspot number, for the ionosphere at the time of [noise]; 70 if left out",
+        cost=Cost.PASS,
+        **SUNSPOT_NUMBER,
+    )

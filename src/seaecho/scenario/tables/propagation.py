@@ -43,7 +43,7 @@ class PropagationSection(Section):
         'out, "builtin" on the globe and "none" on a plane'
     )
     shore_tolerance_km: Number | None = key(
-        "How far from the map's coast a site at the water's edge may appear; if left out, 2 for "
+        "How far from the map's coast a site at the water's edge may appear; if left out, 1 for "
         "the built-in mask and 0.5 for a file",
         **bounds.SHORE_TOLERANCE,
     )

@@ -10,9 +10,11 @@ from seaecho.geometry.look import Look
 from seaecho.geometry.position import Position
 from seaecho.radar.antenna import Antenna, BaseAntenna
 from seaecho.radar.crossed_loop import CrossedLoop
+from seaecho.radar.equipment import EQUIPMENT
 from seaecho.radar.linear_array import TAPERS, LinearArray
-from seaecho.radar.system import Site
+from seaecho.radar.system import Site, typical_antenna
 from seaecho.radar.target import Target
+from seaecho.radar.waveform import FMCW, Waveform
 from seaecho.scattering.motion.antennas import Motion
 from seaecho.scenario.keys import Cost, key
 from seaecho.scenario.section import Count, File, Number, OneOrMore, Pairs, Section, one_of
@@ -25,6 +27,8 @@ _SWAY = ("sway_m", "sway_period_s", "sway_toward_deg")
 MOTION_KEYS = ("speed_ms", "toward_deg", *_SWAY, "follows_waves")
 _Numbers = Annotated[list[Number], OneOrMore]
 _ARRAY = ("elements", "spacing_wavelengths", "steering_deg", "taper")
+_OWN = ("sector_deg", "max_range_km", "frequency_mhz", "peak_power_w", "equipment")
+SENDING_KEYS = ("peak_power_w", "bandwidth_khz")
 
 
 class Place(Section):
@@ -93,6 +97,22 @@ class SiteSection(Place):
         "true for a receiver that is the transmitter's own antenna. It then needs no place, "
         "motion or gain of its own"
     )
+    sector_deg: list[Number] | None = key(
+        "For range and coverage: two bearings between which it sees the sea, going clockwise",
+        min_length=2,
+        max_length=2,
+    )
+    max_range_km: Number | None = key(
+        "For range and coverage: its links cover nothing farther from it", **bounds.FARTHEST_RANGE
+    )
+    frequency_mhz: Number | None = key(
+        "Its own, in place of the radar's. The two ends of a link need the same", **bounds.FREQUENCY
+    )
+    peak_power_w: Number | None = key("Its own, if it sends", **bounds.PEAK_POWER)
+    bandwidth_khz: Number | None = key("That of its own FMCW, if it sends", **bounds.BANDWIDTH)
+    equipment: Annotated[str, one_of(*EQUIPMENT)] | None = key(
+        'Its own: "compact" or "array". A link has that of its receiver'
+    )
 
     def check(self) -> None:
         if self.speed_ms:
@@ -116,13 +136,23 @@ class SiteSection(Place):
         """Whether it gives a place, as all but a shared antenna must."""
         return not self.shared_antenna or bool(self.given(*_PLANE, *_GLOBE))
 
-    def build(self, typical: BaseAntenna | None = None, *, beside: Site | None = None) -> Site:
-        """The site, with the equipment's `typical` antenna if it describes none of its own.
+    def build(
+        self,
+        role: str = "receiver",
+        equipment: str | None = None,
+        waveform: Waveform | None = None,
+        *,
+        beside: Site | None = None,
+    ) -> Site:
+        """The site, in a radar that has this `equipment` and `waveform`.
 
         What a shared antenna leaves out, it takes from the transmitter `beside` it.
         """
+        typical = typical_antenna(self.equipment or equipment, role)
         if beside and self.shared_antenna:
             typical = beside.antenna or typical
+        swept = self.arguments("bandwidth_khz")
+        usual = vars(waveform) if isinstance(waveform, FMCW) else {}  # whose gate it keeps
         own = self.given(*_GAINS, *_ARRAY, "beamwidth_deg", "pattern", "pattern_file")
         own += ["crossed_loop"] if self.crossed_loop or self.loop_pattern_file else []
         return Site(
@@ -131,6 +161,8 @@ class SiteSection(Place):
             self.name,
             motion=self.motion,
             shared_antenna=bool(self.shared_antenna),
+            waveform=FMCW(**usual | swept) if swept else None,
+            **self.arguments(*_OWN),
         )
 
     def _turned(self, typical: Any) -> Any:
@@ -184,6 +216,8 @@ class NetworkSite(SiteSection):
             raise InputError("neither sends nor receives. Remove it, or let it do one of them.")
         if self.given(*_TRANSMIT.values()):
             self.needs("transmit_gain_dbi", because="A second antenna")
+        if not self.sends:
+            self.refuses(*SENDING_KEYS, because="A site that does not send")
         if not (self.sends and self.receives):
             self.refuses(*_TRANSMIT.values(), because="A site with one antenna")
         if self.shared_antenna:
@@ -193,13 +227,15 @@ class NetworkSite(SiteSection):
                 raise InputError("needs to both send and receive, since it has shared_antenna.")
         super().check()
 
-    def build_sender(self, typical: BaseAntenna | None) -> Site:
+    def build_sender(self, equipment: str | None, waveform: Waveform | None) -> Site:
+        site = self.build("transmitter", equipment, waveform)
         if self.given("transmit_gain_dbi"):
-            second = Antenna(**self.arguments("boresight_deg", **_TRANSMIT))
-            return Site(self.position, second, self.name, motion=self.motion)
-        if self.receives and self.given(*_ARRAY):
-            return Site(self.position, self._turned(typical), self.name, motion=self.motion)
-        return self.build(typical)
+            antenna = Antenna(**self.arguments("boresight_deg", **_TRANSMIT))
+        elif self.receives and self.given(*_ARRAY):
+            antenna = self._turned(typical_antenna(self.equipment or equipment, "transmitter"))
+        else:
+            return site
+        return dataclasses.replace(site, antenna=antenna, shared_antenna=False)
 
 
 class Patch(Place):

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 
+from seaecho.propagation.land import NOTABLE_LAND
 from seaecho.radar.detection import FLUCTUATIONS
 from seaecho.radar.equipment import EQUIPMENT
+from seaecho.radar.system import link_settings
 from seaecho.results import along, settings_of
 from seaecho.scattering.motion.antennas import Motion
 from seaecho.scenario.summary import Summary, level, number, sea_lines, sea_summary, shown
@@ -14,8 +16,30 @@ from seaecho.scenario.summary import Summary, level, number, sea_lines, sea_summ
 def radar_summary(result: xr.Dataset) -> Summary:
     """The frequency, the sea and the equipment."""
     radar = settings_of(result)["radar"]
+    own = [
+        {
+            "name": link["name"],
+            "frequency_mhz": link["frequency"] / 1e6,
+            "peak_power_w": link["peak_power"],
+            "equipment": _equipment(link),
+        }
+        for link in link_settings(radar)
+    ]
+    forgiven = result["forgiven_land"].values if "forgiven_land" in result else [0]
+    return {
+        "frequency_mhz": own[0]["frequency_mhz"],
+        **sea_summary(result),
+        "equipment": own[0]["equipment"],
+        "unlike_links": own if "hardware" in radar["links"][0] else [],
+        "sites_at_sea": _sites_at_sea(radar),
+        "false_alarm_rate": radar["false_alarm_rate"],
+        **({"forgiven_land_km": max(forgiven) / 1e3} if max(forgiven) >= NOTABLE_LAND else {}),
+    }
+
+
+def _equipment(radar: Summary) -> Summary:
     used, typical = radar["hardware"], radar["losses_db"] is None
-    equipment = {
+    return {
         "family": radar["equipment"],
         "finds_direction": used["finds_direction"],
         "ideal": typical and radar["equipment"] is None,
@@ -26,14 +50,12 @@ def radar_summary(result: xr.Dataset) -> Summary:
         "losses_db": used["losses_db"],
         "losses_are_empirical": typical and radar["equipment"] is not None,
     }
-    frequency = radar["frequency"] / 1e6
-    return {
-        "frequency_mhz": frequency,
-        **sea_summary(result),
-        "equipment": equipment,
-        "sites_at_sea": _sites_at_sea(radar),
-        "false_alarm_rate": radar["false_alarm_rate"],
-    }
+
+
+def frequencies(summary: Summary) -> str:
+    """The links' frequencies in words, such as "5 and 13 MHz"."""
+    each = sorted({link["frequency_mhz"] for link in summary["unlike_links"] or [summary]})
+    return " and ".join(f"{megahertz:g}" for megahertz in each) + " MHz"
 
 
 def _sites_at_sea(radar: Summary) -> list[Summary]:
@@ -73,7 +95,24 @@ def _site_line(site: Summary) -> str:
 def radar_lines(summary: Summary) -> Iterator[str]:
     yield from sea_lines(summary)
     yield from map(_site_line, summary["sites_at_sea"])
-    if (equipment := summary["equipment"])["ideal"]:
+    links = summary["unlike_links"] or [summary]
+    kinds = {link["equipment"]["family"]: link["equipment"] for link in links}
+    for equipment in kinds.values():
+        yield from _equipment_lines(equipment)
+    for link in summary["unlike_links"]:
+        yield (
+            f"  {link['name']}: {link['frequency_mhz']:g} MHz, {link['peak_power_w']:g} W, "
+            f"{link['equipment']['family'] or 'no'} equipment"
+        )
+    if "forgiven_land_km" in summary:
+        yield (
+            f"The shore tolerance forgives up to {summary['forgiven_land_km']:.1f} km of land, on "
+            "bearings along a shore. A site's sector_deg can leave those out."
+        )
+
+
+def _equipment_lines(equipment: Summary) -> Iterator[str]:
+    if equipment["ideal"]:
         losses = sorted(round(family.losses_db) for family in EQUIPMENT.values())
         yield (
             f"This radar is ideal. Real ones lose {losses[0]} to {losses[-1]} dB more, and reach "

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import xarray as xr
 
+from seaecho.errors import InputError
 from seaecho.ocean.single import one_sea
 from seaecho.results import along, settings_of
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, level, number, shown
 from seaecho.scenario.tables.coverage import Coverage
 from seaecho.scenario.verb import Verb, with_sea_state
-from seaecho.scenario.verbs._radar import radar_lines, radar_summary
+from seaecho.scenario.verbs._radar import frequencies, radar_lines, radar_summary
 from seaecho.studies.coverage.maps import coverage
-from seaecho.studies.coverage.variables import MAPS, PRODUCTS
+from seaecho.studies.coverage.variables import MAPS, NETWORK_LAYERS, PRODUCTS
 
 
 def _compute(scenario: Scenario) -> xr.Dataset:
@@ -28,7 +29,7 @@ def _summary(result: xr.Dataset) -> Summary:
     land = settings["propagation"]["land"]
     return {
         **radar_summary(result),
-        "bin_width_hz": float(result["bin_width"]),
+        "bin_width_hz": float(result["bin_width"].values.flat[0]),
         "saturation": float(result["saturation"].max()),
         "cells": at_sea.shape,
         "cell_km": float(result["cell_area"].median() ** 0.5),
@@ -75,7 +76,7 @@ def _reaches_edge(result: xr.Dataset, name: str) -> bool:
 def _lines(summary: Summary) -> Iterator[str]:
     rows, columns = summary["cells"]
     yield (
-        f"Coverage at {summary['frequency_mhz']:g} MHz: {columns} by {rows} cells of "
+        f"Coverage at {frequencies(summary)}: {columns} by {rows} cells of "
         f"{summary['cell_km']:.3g} km, with {summary['sea_area_km2']:,.0f} km2 of sea"
     )
     yield from radar_lines(summary)
@@ -117,6 +118,34 @@ def _table(result: xr.Dataset) -> xr.Dataset:
     return table.reset_coords(drop=True)
 
 
+def _outlines(result: xr.Dataset) -> bytes:
+    """GeoJSON of what the network and each link cover, and of the sites."""
+    from seaecho.io.geojson import feature_collection, outline_of_cells, point
+
+    if "latitude" not in result.dims:
+        raise InputError(
+            "GeoJSON needs latitudes and longitudes, and these sites are on a plane. Give them by "
+            "latitude_deg and longitude_deg, or write netCDF."
+        )
+    features = []
+    for maps in (result, *along(result, "receiver")):
+        link = None if "receiver" in maps.dims else maps["receiver"].item()
+        for name in PRODUCTS if link is None else (p for p in PRODUCTS if p != "current_vectors"):
+            covered = maps[name if link else NETWORK_LAYERS[name]] == 1
+            if covered.any():
+                area = round(float(maps["cell_area"].where(covered).sum()), 3)
+                kind = "network" if link is None else "link"
+                properties = {"kind": kind, "name": link or kind, "product": name, "area_km2": area}
+                features.append((outline_of_cells(covered), properties))
+    sites: dict[tuple[str, float, float], Summary] = {}
+    for ends in settings_of(result)["radar"]["links"]:
+        for end, role in (("transmitter", "sends"), ("receiver", "receives")):
+            name, at = ends[end]["name"] or end, ends[end]["position"]
+            blank = {"kind": "site", "name": name, "sends": False, "receives": False}
+            sites.setdefault((name, at["longitude"], at["latitude"]), blank)[role] = True
+    return feature_collection(features + [(point(*key[1:]), site) for key, site in sites.items()])
+
+
 VERB = Verb(
     title="Coverage",
     needs=("transmitter", "receiver", "noise"),
@@ -124,5 +153,6 @@ VERB = Verb(
     summary=_summary,
     lines=_lines,
     table=_table,
+    formats={".geojson": _outlines},
     figure="seaecho.plot.coverage:draw_coverage",
 )

@@ -7,6 +7,8 @@ import numpy as np
 from seaecho.errors import InputError, warn
 from seaecho.geometry.legs import SHORTEST_LEG, Legs
 from seaecho.geometry.position import Position
+from seaecho.ocean.ocean import Local
+from seaecho.propagation.saturation import saturation
 from seaecho.radar.clutter import look_tables
 from seaecho.radar.detection import DopplerFilter
 from seaecho.radar.link import Link
@@ -17,14 +19,24 @@ from seaecho.radar.system import Site
 from seaecho.results import decibels
 from seaecho.scattering.bins import bin_edges, bin_width
 from seaecho.scattering.looks.table import LookTable
-from seaecho.scattering.peaks import current_shift, doppler_of_motion
-from seaecho.studies.coverage.survey import Survey
+from seaecho.scattering.peaks import doppler_of_motion
+from seaecho.scattering.validity import warn_of_limits
+from seaecho.studies.coverage.survey import Survey, headroom
 
 _BLOCK = 2**21  # values of a spectrum at a time
 
 
-def levels_at(survey: Survey, places: Sequence[Position]) -> Iterator[dict[str, np.ndarray]]:
-    """Each link's levels at its flat array of places: NaN on its baseline or on a site."""
+def levels_at(survey: Survey, places: Sequence[Position]) -> list[dict[str, np.ndarray]]:
+    """Each link's levels at its flat array of places.
+
+    They are NaN on its baseline, on a site, and where the ocean is not `known`.
+    """
+    levels = survey.each_link(_levels_of_alike, places)
+    _warn_of_covered_limits(survey, places, levels)
+    return levels
+
+
+def _levels_of_alike(survey: Survey, local: list[Local]) -> Iterator[dict[str, np.ndarray]]:
     known: dict[tuple[Position, int], np.ndarray] = {}
 
     def attenuation(link: Link, site: Site, to: Position) -> np.ndarray:
@@ -34,22 +46,33 @@ def levels_at(survey: Survey, places: Sequence[Position]) -> Iterator[dict[str, 
             known[key] = link.attenuation(site, bearing, np.maximum(distance, SHORTEST_LEG))
         return known[key]
 
-    links = survey.links
-    everywhere = [link.legs(to, masked=True) for link, to in zip(links, places, strict=True)]
-    usable = [legs.select(legs.usable) for legs in everywhere]
+    links, radar = survey.links, survey.links[0].radar
+    everywhere = [link.legs(at.places, masked=True) for link, at in zip(links, local, strict=True)]
+    chosen = [legs.usable & at.known for legs, at in zip(everywhere, local, strict=True)]
+    usable = [legs.select(kept) for legs, kept in zip(everywhere, chosen, strict=True)]
+    heard = [at.select(kept) for at, kept in zip(local, chosen, strict=True)]
     if not all(legs.baseline.size for legs in usable):
         raise InputError(
             "The only sea lies on a baseline or a site. Use smaller cells, or another bearing."
         )
     fastest = survey.max_shift(survey.target_speed)
-    own_bin = DopplerFilter.of(survey.radar, survey.bin_width, fastest, survey.target_reach)
+    own_bin = DopplerFilter.of(radar, survey.bin_width, fastest, survey.clutter_reach)
     max_doppler = np.abs(bin_edges(survey.bins)).max() + survey.max_shift(0)
-    tables = look_tables(links, usable, max(max_doppler, own_bin.echo_reach))
-    for n, (link, legs) in enumerate(zip(links, usable, strict=True)):
-        kept, sites = everywhere[n].usable, (link.transmitter, link.receiver)
-        paths = [attenuation(link, site, places[n])[kept] for site in sites]
-        maps = {"bistatic_range": everywhere[n].bistatic_range}
-        for name, values in _levels(survey, link, legs, paths, *tables[n], own_bin).items():
+    tables = look_tables(links, usable, max(max_doppler, own_bin.echo_reach), heard)
+    for n, (link, legs, at, kept) in enumerate(zip(links, everywhere, local, chosen, strict=True)):
+        hs = np.where(at.known, at.hs, np.nan)
+        maps = {
+            "bistatic_range": legs.bistatic_range,
+            "in_view": survey.in_view(link, legs),
+            "headroom": headroom(link, legs),
+            "known": at.known,
+            "hs": hs,
+            "saturation": saturation(hs, radar.frequency),
+        }
+        ends = link.transmitter, link.receiver
+        paths = [attenuation(link, site, at.places)[kept] for site in ends]
+        levels = _levels(survey, link, usable[n], heard[n], paths, *tables[n], own_bin)
+        for name, values in levels.items():
             maps[name] = np.full(values.shape[:-1] + kept.shape, np.nan)
             maps[name][..., kept] = values
         yield maps
@@ -59,6 +82,7 @@ def _levels(
     survey: Survey,
     link: Link,
     legs: Legs,
+    here: Local,
     attenuations: list[np.ndarray],
     table: LookTable,
     looks: np.ndarray,
@@ -68,15 +92,14 @@ def _levels(
     radar, look, doppler, within = link.radar, legs.look, survey.bins, survey.sideband_reach
     area, noise = link.patch_area(legs), noise_density(survey.noise, link)
     per_cross_section = link.budget(legs, attenuations=attenuations).power_per_cross_section
-    shift = np.full(area.size, current_shift(look, radar.frequency, survey.current))
+    shift = np.asarray(doppler_of_motion(look, radar.frequency, *here.flow))
     toward = look.normal + 180 if survey.target_toward is None else survey.target_toward
     target = np.asarray(doppler_of_motion(look, radar.frequency, survey.target_speed, toward))
     edges, width = bin_edges(doppler), bin_width(doppler)
     bragg = shift + np.outer([-1, 1], table.bragg_frequency[looks])
     if radar.hardware.integration is None:  # or else the bins reach as far as the echo
         _warn_of_the_bins(edges, bragg)
-    in_view = survey.in_view(link, legs)
-    _warn_of_a_wide_beam(link, legs.select(in_view))
+    _warn_of_a_wide_beam(link, legs.select(survey.in_view(link, legs)))
 
     sidebands, second_order, near_target = np.empty((3, area.size))
     around = own_bin.offsets()
@@ -101,13 +124,23 @@ def _levels(
     return {
         "half_angle": legs.half_angle,
         "normal": legs.normal,
-        "in_view": in_view,
         "bragg_power": lines.T,
         "first_order_snr": decibels(first_order_snr(lines, share, noise, bandwidth)),
         "second_order_snr": decibels(sidebands * scale / noise),
         "order_ratio": decibels(ratio),
         "smallest_target": decibels(smallest) + survey.thresholds.target_scnr_db,
     }
+
+
+def _warn_of_covered_limits(
+    survey: Survey, places: Sequence[Position], levels: list[dict[str, np.ndarray]]
+) -> None:
+    """Warn once for all the links, and only of the places that count as covered."""
+    covered = [np.any(list(survey.covered(each).values()), axis=0) for each in levels]
+    angle = np.concatenate([e["half_angle"][kept] for e, kept in zip(levels, covered, strict=True)])
+    if angle.size:
+        here = Local.joined([survey.ocean.at(to) for to in places]).select(np.concatenate(covered))
+        warn_of_limits(survey.links[0].theory, here.sea, here.depth, angle, "covered places")
 
 
 def _warn_of_a_wide_beam(link: Link, legs: Legs) -> None:

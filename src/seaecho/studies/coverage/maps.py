@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from seaecho.errors import InputError, warn
 from seaecho.geometry.dilution import dilution
 from seaecho.geometry.grid import Grid
-from seaecho.ocean.current import Current
+from seaecho.ocean.ocean import CurrentField, Ocean, as_ocean
 from seaecho.ocean.sea import SeaLike
 from seaecho.propagation.land import Land
 from seaecho.propagation.land_mask import LandMask
@@ -23,13 +23,13 @@ from seaecho.scattering.theory import Components, Orders, Theory
 from seaecho.studies.coverage.cells import levels_at
 from seaecho.studies.coverage.survey import Survey
 from seaecho.studies.coverage.thresholds import Thresholds
-from seaecho.studies.coverage.variables import as_dataset
+from seaecho.studies.coverage.variables import PRODUCTS, as_dataset
 
 MAX_SPECTRAL_VALUES = 2**32  # cells × receivers × bins; they take time, but no memory
 
 
 def coverage(
-    sea: SeaLike,
+    sea: SeaLike | Ocean,
     radar: Radar,
     *,
     noise: Noise,
@@ -38,7 +38,7 @@ def coverage(
     target_speed: float = 7.5,
     target_toward: float | None = None,
     target_cross_section: float = 1000.0,
-    target_reach: float = 0.05,
+    target_reach: float | None = None,
     sideband_reach: float = SIDEBAND_REACH,
     thresholds: Thresholds | None = None,
     doppler: ArrayLike | None = None,
@@ -46,7 +46,7 @@ def coverage(
     components: Components = None,
     orders: Orders = 2,
     depth: float = math.inf,
-    current: Current | None = None,
+    current: CurrentField = None,
     transmitter_sea: SeaLike | None = None,
     receiver_sea: SeaLike | None = None,
     propagation: Propagation | None = None,
@@ -58,7 +58,7 @@ def coverage(
     angles above 35°. See docs/coverage.md.
 
     Args:
-        sea: One record, which is taken to be the same everywhere.
+        sea: One record, which is then the same everywhere, or an `Ocean` that changes with place.
         radar: One radar or a network.
         noise: The external noise.
         radius: How far the map reaches beyond the outermost sites, in metres.
@@ -67,6 +67,7 @@ def coverage(
         target_toward: Its course in degrees; by default straight inwards along each normal.
         target_cross_section: The target, in m², whose covered area is wanted.
         target_reach: The clutter that passes the window is averaged within this many hertz of it.
+            By default it is that of the target's own bin, or with no integration time 0.05 Hz.
         sideband_reach: The second order is the mean within this many hertz of a Bragg line.
         thresholds: What counts as covered.
         doppler: Evenly spaced bin centres, in hertz. By default they hold every peak.
@@ -75,7 +76,7 @@ def coverage(
             less that of an antenna ashore.
         orders: 2, or "all" for high seas, as in `cross_section`.
         depth: Water depth, in metres.
-        current: The current, which shifts the sea's echo.
+        current: The current, which shifts the sea's echo, or a function of place.
         transmitter_sea: The sea at the transmitter, if it differs from that on the patch.
         receiver_sea: The same for the receiver.
         propagation: Left out, it is `Propagation(land=LandMask())` for sites on the globe.
@@ -84,8 +85,9 @@ def coverage(
         Maps on `latitude` and `longitude`, or `y` and `x`, most of them for each `receiver`.
         `currents`, `current_vectors`, `waves` and `targets` are 1 where that product is covered.
         Behind them stand `first_order_snr`, `second_order_snr` and `order_ratio` in dB, `dilution`,
-        `saturation`, and `smallest_target` in dBsm. Cells on land, on a site or on a link's
-        baseline are NaN.
+        `saturation`, and `smallest_target` in dBsm, and the `hs` that was used. Cells on land, on a
+        site, on a link's baseline or outside the ocean are NaN. `network_currents` and the like
+        combine the links, and `best_first_order_snr` and the like give the best link's level.
 
         `currents_area` and the like sum the cells that any link covers, in km², and
         `receiver_currents_area` does so for each link.
@@ -105,12 +107,11 @@ def coverage(
         coupling=coupling,
         components=components,
         orders=orders,
-        depth=depth,
         transmitter_sea=transmitter_sea,
         receiver_sea=receiver_sea,
     )
-    survey = Survey(
-        sea,
+    survey = Survey.of(
+        as_ocean(sea, current=current, depth=depth),
         radar,
         theory,
         noise=noise,
@@ -119,9 +120,8 @@ def coverage(
         target_cross_section=target_cross_section,
         target_reach=target_reach,
         sideband_reach=sideband_reach,
-        thresholds=Thresholds() if thresholds is None else thresholds,
+        thresholds=thresholds,
         doppler=doppler,
-        current=current,
         propagation=propagation,
     )
     links, land = survey.links, survey.links[0].propagation.land
@@ -131,12 +131,15 @@ def coverage(
 
     at_sea = _sea_cells(grid, land)
     cells = grid.centres(at_sea)
-    layers = list(levels_at(survey, [cells] * len(links)))
+    survey.ocean.at(cells).warn_of_gaps("Those cells are blank, and count in no area.")
+    layers = levels_at(survey, [cells] * len(links))
     maps = {name: np.stack([layer[name] for layer in layers]) for name in layers[0]}
-    maps |= {name: margin >= 0 for name, margin in survey.margins(maps).items()}
-    maps["saturation"] = np.full(cells.shape, survey.saturation)
+    maps |= survey.covered(maps)
+    maps |= {name: maps[name].max(axis=0) for name in ("hs", "saturation")}
     maps["dilution"] = dilution(maps["half_angle"], maps["normal"], maps["currents"])
     maps["current_vectors"] = maps["dilution"] <= survey.thresholds.max_dilution
+    for name in (*PRODUCTS, "dilution"):
+        maps[name] = np.where(layers[0]["known"], maps[name], np.nan)
 
     result = as_dataset(maps, grid, at_sea, land)
     if land is not None:

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,21 +10,21 @@ from numpy.typing import ArrayLike
 
 from seaecho import bounds, checks
 from seaecho.errors import InputError, Share, held_warnings, warn
-from seaecho.geometry.position import Position, compass
-from seaecho.ocean.current import Current
+from seaecho.geometry.position import compass
+from seaecho.ocean.ocean import CurrentField, Ocean, as_ocean
 from seaecho.ocean.sea import Sea, SeaLike, as_sea
+from seaecho.propagation.ionosphere import LAYERS, SUNSPOT_NUMBER, USUAL_SUNSPOTS, layer_echoes
 from seaecho.propagation.paths import Propagation
-from seaecho.propagation.shore import open_bearings
 from seaecho.radar.detection import detection_variables
-from seaecho.radar.link import Link
 from seaecho.radar.noise import Noise
-from seaecho.radar.snr import SIDEBAND_REACH, SNRS
+from seaecho.radar.snr import SIDEBAND_REACH
 from seaecho.radar.system import Radar
 from seaecho.results import described
 from seaecho.runner.tally import Tally
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.theory import Components, Orders, Theory
 from seaecho.studies.coverage.cells import levels_at
+from seaecho.studies.coverage.fan import PRODUCTS, Fan
 from seaecho.studies.coverage.speeds import USUAL_SPEEDS, scnr_by_speed
 from seaecho.studies.coverage.survey import Survey
 from seaecho.studies.coverage.thresholds import Thresholds
@@ -32,22 +32,26 @@ from seaecho.studies.coverage.thresholds import Thresholds
 BEARING_STEP = 5.0  # degrees
 NEAREST_RANGE = 300.0  # m
 _RANGES = 120  # evenly spaced in their logarithm
-PRODUCTS = {"currents": "currents", "waves": "waves", "target": "targets"}  # and coverage's names
-_CURVES = {**SNRS, "target_scnr": "target over the clutter plus noise in one bin"}
+_IONOSPHERE = {  # the fields of a LayerEcho
+    "critical_frequency": ("highest frequency that the layer returns on the median day", "Hz"),
+    "ionosphere_range": ("bistatic range of the layer's echo, if it comes one day in ten", "m"),
+    "ionosphere_expected": ("1 if the layer echoes on most days", "1"),
+}
 
 
 def radar_range(
-    sea: SeaLike,
+    sea: SeaLike | Ocean,
     radar: Radar,
     *,
     noise: Noise,
     bearing: float | None = None,
     max_range: float = 500e3,
     speeds: ArrayLike | None = None,
+    sunspot_number: float | None = None,
     target_speed: float = 7.5,
     target_toward: float | None = None,
     target_cross_section: float = 1000.0,
-    target_reach: float = 0.05,
+    target_reach: float | None = None,
     sideband_reach: float = SIDEBAND_REACH,
     thresholds: Thresholds | None = None,
     doppler: ArrayLike | None = None,
@@ -55,7 +59,7 @@ def radar_range(
     components: Components = None,
     orders: Orders = 2,
     depth: float = math.inf,
-    current: Current | None = None,
+    current: CurrentField = None,
     transmitter_sea: SeaLike | None = None,
     receiver_sea: SeaLike | None = None,
     propagation: Propagation | None = None,
@@ -67,7 +71,7 @@ def radar_range(
     sees open sea and can steer. The radar equation is that of Gill 1999, eq. 4.62.
 
     Args:
-        sea: One record or many.
+        sea: One record or many, or an `Ocean` that changes with place.
         radar: One radar or a network. Without `equipment` or `losses_db` it is ideal, and reaches
             up to twice as far as a real one.
         noise: The external noise.
@@ -75,10 +79,13 @@ def radar_range(
         max_range: How far to look, in metres.
         speeds: Rising speeds of approach along the normal, in m/s, at which to find the chance of
             detection. By default -15 to 15 for one record, and none for many.
+        sunspot_number: The smoothed sunspot number, 70 if left out. It sets the ionosphere, at the
+            time of the `noise`.
         target_speed: The target's speed, in m/s.
         target_toward: Its course, in degrees; by default straight inwards along each normal.
         target_cross_section: The target's cross section, in m².
         target_reach: The clutter that passes the window is averaged within this many hertz of it.
+            By default it is that of the target's own bin, or with no integration time 0.05 Hz.
         sideband_reach: The second order is the mean within this many hertz of a Bragg line.
         thresholds: What counts as covered.
         doppler: Evenly spaced bin centres, in hertz. By default they hold every peak.
@@ -87,7 +94,7 @@ def radar_range(
             less that of an antenna ashore.
         orders: 2, or "all" for high seas, as in `cross_section`.
         depth: Water depth, in metres.
-        current: The current, which shifts the sea's echo.
+        current: The current, which shifts the sea's echo, or a function of place.
         transmitter_sea: The sea at the transmitter, if it differs from that on the patch.
         receiver_sea: The same for the receiver.
         propagation: Left out, it is `Propagation(land=LandMask())` for sites on the globe.
@@ -98,6 +105,12 @@ def radar_range(
         `first_order_snr`, `second_order_snr` and `target_scnr`, in dB. On `speed` too,
         `detection_steady` and `detection_swerling1`, the `detection_probability` of the target in
         its own bin. They hold along `detection_bearing`, whose range for the target is the median.
+
+        Eight working radars in ten fall between `currents_range_low` and `currents_range_high`, and
+        so on. That interval is empirical, and NaN unless the losses are the equipment's own.
+
+        If the noise has a time, `ionosphere_range` is the bistatic range at which the echo of each
+        `layer` starts, and `ionosphere_expected` is 1 if it comes on most days, and not just some.
 
     Example:
         >>> site = se.Site(se.Position(x=0, y=0))
@@ -115,26 +128,26 @@ def radar_range(
         coupling=coupling,
         components=components,
         orders=orders,
-        depth=depth,
         transmitter_sea=transmitter_sea,
         receiver_sea=receiver_sea,
     )
-    seas = as_sea(sea)
+    seas = None if isinstance(sea, Ocean) or callable(sea) else as_sea(sea)
+    missing = np.isnan(seas.variance()) if seas else np.array([False])
     if bearing is not None:
         bearing = compass(checks.number(bearing, "bearing", unit="degrees"))
     max_range = checks.number(max_range, "max_range", **bounds.FARTHEST_RANGE)
     ranges = np.geomspace(NEAREST_RANGE, max_range, _RANGES)
     bearings = np.arange(0, 360, BEARING_STEP) if bearing is None else np.array([bearing])
-    speeds = _checked_speeds(speeds, seas.cases.size)
+    speeds = _checked_speeds(speeds, missing.size)
 
     # A record that is missing gives NaN, unless all are.
-    missing = np.isnan(seas.variance())
     cases = np.flatnonzero(~missing) if not missing.all() else [0]
     records = []
     tally = Tally()  # so that a batch gives each kind of warning once, with its share of the cases
     for case in cases:
-        survey = Survey(
-            seas.take(np.array([case])),
+        waves = seas.take(np.array([case])) if seas else sea
+        survey = Survey.of(
+            as_ocean(waves, current=current, depth=depth),
             radar,
             theory,
             noise=noise,
@@ -143,15 +156,14 @@ def radar_range(
             target_cross_section=target_cross_section,
             target_reach=target_reach,
             sideband_reach=sideband_reach,
-            thresholds=Thresholds() if thresholds is None else thresholds,
+            thresholds=thresholds,
             doppler=doppler,
-            current=current,
             propagation=propagation,
         )
-        fans = [_Fan.of(link, bearings, ranges, survey.thresholds) for link in survey.links]
+        fans = [Fan.of(survey, link, bearings, ranges) for link in survey.links]
         with held_warnings() if missing.size > 1 else contextlib.nullcontext(()) as held:
             levels = zip(fans, levels_at(survey, [fan.places for fan in fans]), strict=True)
-            found = [_along(survey, fan, each, ranges) for fan, each in levels]
+            found = [fan.reach(survey, each, with_hs=missing.size == 1) for fan, each in levels]
         tally.add_warnings(held, 1)
         if speeds.size:
             with held_warnings():  # these places have been warned of already
@@ -160,6 +172,7 @@ def radar_range(
     for message, count, kind, severity in tally:
         warn(message, kind=kind, share=Share(count, missing.size), severity=severity)
 
+    seas = seas or survey.links[0].sea
     result = _stacked(records, cases, seas).assign_coords(
         range=("range", ranges, described("distance from the receiver", "m")),
         bearing=("bearing", bearings, described("bearing from the receiver", "degree")),
@@ -172,7 +185,37 @@ def radar_range(
         warn(
             f"The radar still hears at {max_range / 1e3:g} km, the farthest tried. Raise max_range."
         )
-    return survey.finished(result, "Radar range", sea=seas, bearing=bearing, max_range=max_range)
+    sunspots = USUAL_SUNSPOTS if sunspot_number is None else sunspot_number
+    sunspots = checks.number(sunspots, "sunspot_number", **SUNSPOT_NUMBER)
+    if noise.time is not None:
+        result = result.assign(_ionosphere(survey, sunspots))
+    elif sunspot_number is not None:
+        warn("sunspot_number is not used, since the noise has no time for the ionosphere. Add one.")
+    settings = {"bearing": bearing, "max_range": max_range, "sunspot_number": sunspots}
+    return survey.finished(result, "Radar range", sea=seas, **settings)
+
+
+def _ionosphere(survey: Survey, sunspots: float) -> xr.Dataset:
+    """The echo of each layer on each link, at the time of the noise."""
+    time: Any = survey.noise.time
+    echoes, baselines = [], []
+    for link in survey.links:
+        site, frequency = link.receiver.position, link.radar.frequency
+        place = site if site.geographic else survey.noise.position
+        assert place is not None  # or the noise would have been refused
+        baselines.append(baseline := float(link.transmitter.position.route_to(site).distance))
+        echoes.append(
+            layer_echoes(frequency, place, time=time, sunspots=sunspots, baseline=baseline)
+        )
+    values = zip(_IONOSPHERE.items(), np.moveaxis(np.array(echoes), -1, 0), strict=True)
+    found = {
+        name: (("receiver", "layer"), each, described(*words)) for (name, words), each in values
+    }
+    baseline_words = described("distance between the sites", "m")
+    layer = ("layer", np.array(LAYERS, object), {"long_name": "layer of the ionosphere"})
+    return xr.Dataset(
+        {**found, "baseline": ("receiver", baselines, baseline_words)}, {"layer": layer}
+    )
 
 
 def _checked_speeds(speeds: ArrayLike | None, records: int) -> np.ndarray:
@@ -206,92 +249,11 @@ def _add_speeds(
         typical = bearings[np.nanargmin(misfit)]
         words = described("bearing of the probabilities", "degree")
         each["detection_bearing"] = xr.Variable((), typical, words)
-        fans.append(_Fan.of(link, typical[None], ranges, survey.thresholds))
+        fans.append(Fan.of(survey, link, typical[None], ranges))
     ratios = scnr_by_speed(survey, [fan.places for fan in fans], speeds)
     for each, fan, scnr in zip(found, fans, ratios, strict=True):
         each["by_speed"] = xr.Variable(("range", "speed"), np.zeros((ranges.size, speeds.size)))
         each["by_speed"].values[fan.at_sea[0]] = scnr
-
-
-class _Fan(NamedTuple):
-    """The places at sea on the bearings from one receiver."""
-
-    name: str
-    used: np.ndarray  # for each bearing
-    at_sea: np.ndarray  # (used bearings, ranges)
-    places: Position  # those at sea, flat
-
-    @classmethod
-    def of(cls, link: Link, bearings: np.ndarray, ranges: np.ndarray, limits: Thresholds) -> Self:
-        site, land = link.receiver, link.propagation.land
-        used = _open_and_in_view(link, bearings, limits) if bearings.size > 1 else np.array([True])
-        places = site.position.moved(bearing=bearings[used, None], distance=ranges)
-        at_sea = np.ones(places.shape, bool) if land is None else ~land.covers(places)
-        if not at_sea.any():
-            raise InputError(f"There is no sea on that bearing from {site.name!r}. Check it.")
-        axes = {name: axis[at_sea] for name, axis in vars(places).items() if axis is not None}
-        return cls(site.name, used, at_sea, Position(**axes))
-
-
-def _open_and_in_view(link: Link, bearings: np.ndarray, limits: Thresholds) -> np.ndarray:
-    """True on the bearings over which a link's median is taken."""
-    site = link.receiver
-    at_sea = np.isin(bearings, open_bearings(link.propagation.land, site.position))
-    if not at_sea.any():
-        raise InputError(
-            f"The receiver of {site.name!r} sees no open sea. Check its position, and that west "
-            "and south are negative. The built-in mask counts lakes as land: for one, give "
-            "sea.salinity_psu, since sea water would be far too good. Or give one bearing."
-        )
-    used = at_sea & (site.antenna.steering_angle(bearings) <= limits.max_steering)
-    # A fixed beam is not turned to each bearing, so only those within it count.
-    for antenna in (site.antenna, link.transmitter.antenna):
-        if link.transmitter.position == site.position or antenna is site.antenna:
-            gain = antenna.gain(bearings)
-            used &= gain >= gain.max() / 10
-    if not used.any():
-        raise InputError(f"The antennas of {site.name!r} face no open sea. Check their boresights.")
-    return used
-
-
-def _along(
-    survey: Survey, fan: _Fan, levels: dict[str, np.ndarray], ranges: np.ndarray
-) -> dict[str, xr.Variable]:
-    """One link's ranges on its bearings, and its median levels at each range."""
-    margins = survey.margins(levels)
-    levels["target_scnr"] = margins["targets"] + survey.thresholds.target_scnr_db
-
-    def on_rays(values: np.ndarray) -> np.ndarray:
-        rays = np.full(fan.at_sea.shape, -np.inf)
-        rays[fan.at_sea] = np.where(levels["in_view"] == 1, values, -np.inf)
-        return rays
-
-    if not (levels["in_view"] == 1).any():
-        warn(f"{fan.name!r} cannot look along that bearing, so its ranges are zero.")
-    found = {}
-    for name, words in _CURVES.items():
-        median = np.median(on_rays(levels[name]), axis=0)
-        median[~np.isfinite(median)] = np.nan
-        found[name] = xr.Variable("range", median, described(words, "dB"))
-    for name, product in PRODUCTS.items():
-        by_bearing = np.full(fan.used.size, np.nan)
-        by_bearing[fan.used] = _farthest(on_rays(margins[product]), ranges)
-        words = f"greatest range for {'the target' if name == 'target' else name}"
-        found[f"{name}_range"] = xr.Variable((), np.nanmedian(by_bearing), described(words, "m"))
-        attrs = described(f"{words} on each bearing", "m")
-        found[f"{name}_range_by_bearing"] = xr.Variable("bearing", by_bearing, attrs)
-    return found
-
-
-def _farthest(margin: np.ndarray, ranges: np.ndarray) -> np.ndarray:
-    """Where each row of margins in dB last falls through zero; zero if it is never above."""
-    covered, rows = margin >= 0, np.arange(len(margin))
-    last = ranges.size - 1 - covered[:, ::-1].argmax(axis=1)
-    following = np.minimum(last + 1, ranges.size - 1)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        share = margin[rows, last] / (margin[rows, last] - margin[rows, following])
-    share = np.where(np.isfinite(share), share, 0)
-    return covered.any(axis=1) * (ranges[last] + share * (ranges[following] - ranges[last]))
 
 
 def _stacked(records: list[list[dict[str, xr.Variable]]], cases: Any, seas: Sea) -> xr.Dataset:

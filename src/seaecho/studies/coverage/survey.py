@@ -1,8 +1,9 @@
 """What a map and a range share: the radar, its sea, and what counts as covered."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -11,17 +12,16 @@ from numpy.typing import ArrayLike
 from seaecho import bounds, checks
 from seaecho.geometry.legs import Legs
 from seaecho.geometry.look import Look
-from seaecho.ocean.current import Current
-from seaecho.ocean.sea import SeaLike
-from seaecho.ocean.single import one_current, one_sea
+from seaecho.geometry.position import Position
+from seaecho.ocean.ocean import Local, Ocean, typical, varying
+from seaecho.propagation.land import most_forgiven
 from seaecho.propagation.land_mask import LandMask
 from seaecho.propagation.paths import Propagation
-from seaecho.propagation.saturation import saturation
 from seaecho.radar.link import Link
 from seaecho.radar.network import noise_density, receiver_links, terms_left_out
 from seaecho.radar.noise import Noise
 from seaecho.radar.snr import snr_bins
-from seaecho.radar.system import Radar
+from seaecho.radar.system import Radar, in_sector
 from seaecho.results import cf_encoded, decibels, described, doppler_settings, result_attributes
 from seaecho.scattering.bins import bin_width, doppler_bins
 from seaecho.scattering.cross_section import default_doppler
@@ -29,6 +29,8 @@ from seaecho.scattering.peaks import bragg_frequency
 from seaecho.scattering.theory import Theory
 from seaecho.studies.coverage.thresholds import Thresholds
 
+# Hz. Without an integration time there is no bin to put a target in, so its clutter is averaged.
+UNTIMED_TARGET_REACH = 0.05
 _BOUNDS = {
     "target_cross_section": bounds.TARGET_CROSS_SECTION,
     "target_speed": bounds.TARGET_SPEED,
@@ -38,76 +40,115 @@ _BOUNDS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Survey:
-    """A radar over one sea, and what it must measure: the arguments of `coverage`, checked."""
+    """Some links over an ocean, and what they must measure: the arguments of `coverage`, checked.
 
-    sea: SeaLike
+    What depends on the frequency or the equipment holds for the first link: see `each_link`.
+    """
+
+    ocean: Ocean
     radar: Radar
-    theory: Theory
+    links: list[Link]
     noise: Noise
     thresholds: Thresholds
     doppler: ArrayLike | None
-    current: Current | None
-    propagation: Propagation | None
     sideband_reach: float
     target_cross_section: float
     target_speed: float
-    target_reach: float
+    target_reach: float | None = None
     target_toward: float | None = None
+    fastest_current: float = 0.0  # m/s
+
+    @classmethod
+    def of(
+        cls,
+        ocean: Ocean,
+        radar: Radar,
+        theory: Theory,
+        *,
+        propagation: Propagation | None,
+        thresholds: Thresholds | None,
+        **criteria: Any,
+    ) -> Self:
+        checks.instance(radar, "radar", Radar, "a Radar")
+        radar.refuse_motion("range and coverage")
+        if propagation is None and radar.receivers[0].position.geographic:
+            propagation = Propagation(land=LandMask())
+        sea, depth = typical(ocean, [site.position for site in radar.receivers])
+        theory = replace(theory, depth=depth).for_one_sea()
+        links = receiver_links(sea, radar, theory, propagation, alike=False)
+        limits = Thresholds() if thresholds is None else thresholds
+        return cls(ocean=ocean, radar=radar, links=links, thresholds=limits, **criteria)
 
     def __post_init__(self) -> None:
-        checks.instance(self.radar, "radar", Radar, "a Radar")
         checks.instance(self.noise, "noise", Noise, "a Noise(figure_db=) or Noise(environment=)")
         checks.instance(self.thresholds, "thresholds", Thresholds, "a Thresholds, or omit it")
-        self.radar.refuse_motion("range and coverage")
-        one_current(self.current)
         checks.fields(self, **_BOUNDS)
 
-    @cached_property
-    def links(self) -> list[Link]:
-        propagation = self.propagation
-        if propagation is None and self.radar.receivers[0].position.geographic:
-            propagation = Propagation(land=LandMask())
-        return receiver_links(one_sea(self.sea), self.radar, self.theory.for_one_sea(), propagation)
+    def each_link(
+        self, compute: Callable[[Self, list[Local]], Iterable[Any]], places: Sequence[Position]
+    ) -> list[Any]:
+        """What `compute` gives for each link at its `places`. Links that are alike go together."""
+        local = {id(each): self.ocean.at(each) for each in places}
+        flow = max(np.nan_to_num(here.flow[0]).max() for here in local.values())
+        kinds = [
+            (link.radar.frequency, link.radar.waveform, link.radar.equipment) for link in self.links
+        ]
+        found: dict[int, Any] = {}
+        for kind in dict.fromkeys(kinds):
+            numbers = [n for n, each in enumerate(kinds) if each == kind]
+            part = replace(self, links=[self.links[n] for n in numbers], fastest_current=flow)
+            results = compute(part, [local[id(places[n])] for n in numbers])
+            found.update(zip(numbers, results, strict=True))
+        return [found[n] for n in range(len(kinds))]
 
     @cached_property
     def bins(self) -> np.ndarray:
         """The centres, in hertz, of the bins in which the sidebands are measured."""
-        frequency, given = self.radar.frequency, self.doppler
-        line = float(bragg_frequency(Look(), frequency))
-        doppler = default_doppler(frequency) if given is None else doppler_bins(given)
-        return snr_bins(self.radar, doppler, self.max_shift(0) + line + self.sideband_reach)
+        radar, given = self.links[0].radar, self.doppler
+        line = float(bragg_frequency(Look(), radar.frequency))
+        doppler = default_doppler(radar.frequency) if given is None else doppler_bins(given)
+        return snr_bins(radar, doppler, self.max_shift(0) + line + self.sideband_reach)
 
     def max_shift(self, speed: float) -> float:
         """The most hertz by which the current and a target of this speed can be apart."""
-        flow = float(self.current.speed) if self.current else 0
-        return 2 * (speed + flow) / self.radar.wavelength
-
-    @property
-    def saturation(self) -> float:
-        return float(saturation(float(self.links[0].sea.hs), self.radar.frequency))
+        return 2 * (speed + self.fastest_current) / self.links[0].radar.wavelength
 
     @property
     def bin_width(self) -> float:
         """The width in hertz of the radar's own Doppler bins."""
-        time = self.radar.hardware.integration
+        time = self.links[0].radar.hardware.integration
         return bin_width(self.bins) if time is None else 1 / time
 
+    @property
+    def clutter_reach(self) -> float:
+        """Hertz to either side of the target over which its clutter is averaged; 0 for its bin."""
+        if self.target_reach is not None:
+            return self.target_reach
+        return 0.0 if self.links[0].radar.hardware.integration else UNTIMED_TARGET_REACH
+
     def in_view(self, link: Link, legs: Legs) -> np.ndarray:
-        """True where the half angle and the steering of the beam are within their thresholds."""
+        """True within both sites' sectors, and the thresholds of half angle and of steering."""
         steering = link.receiver.antenna.steering_angle(legs.bearing_from_receiver)
-        return (np.abs(legs.half_angle) <= self.thresholds.max_half_angle) & (
-            steering <= self.thresholds.max_steering
+        return (
+            legs.usable
+            & (np.abs(legs.half_angle) <= self.thresholds.max_half_angle)
+            & (steering <= self.thresholds.max_steering)
+            & in_sector(link.transmitter, legs.bearing_from_transmitter)
+            & in_sector(link.receiver, legs.bearing_from_receiver)
         )
 
     def margins(self, levels: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """Decibels to spare for each product; minus infinity where something else rules it out."""
-        limits, in_view = self.thresholds, levels["in_view"] == 1
+        """Decibels to spare for each product, the sites' `headroom` apart.
+
+        They are minus infinity where something else rules the product out.
+        """
+        limits, in_view = self.thresholds, levels["in_view"] & levels["known"]
         currents = levels["first_order_snr"] - limits.current_snr_db
         waves = np.minimum(currents, levels["second_order_snr"] - limits.wave_snr_db)
         targets = decibels(self.target_cross_section) - levels["smallest_target"]
-        unsaturated = (self.saturation <= limits.max_saturation) & (
+        unsaturated = (levels["saturation"] <= limits.max_saturation) & (
             levels["order_ratio"] <= limits.max_order_ratio_db
         )
         return {
@@ -116,15 +157,27 @@ class Survey:
             "targets": np.where(in_view, targets, -np.inf),
         }
 
+    def covered(self, levels: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """True where each product is covered."""
+        in_reach = levels["headroom"] >= 0
+        return {name: (margin >= 0) & in_reach for name, margin in self.margins(levels).items()}
+
     def finished(self, result: xr.Dataset, title: str, **settings: Any) -> xr.Dataset:
         """A map or a range with its links' names and noise, and the survey's settings and these."""
         link, densities = self.links[0], [noise_density(self.noise, each) for each in self.links]
         result["noise"] = "receiver", densities, described("noise", "W Hz-1")
-        result["bin_width"] = (), self.bin_width, described("width of a Doppler bin", "Hz")
-        given = ("radar", "noise", "thresholds", "current", *_BOUNDS)
+        widths = [replace(self, links=[each]).bin_width for each in self.links]
+        width = ("receiver", widths) if len(set(widths)) > 1 else ((), widths[0])
+        result["bin_width"] = *width, described("width of a Doppler bin", "Hz")
+        if link.propagation.land is not None and settings.get("bearing") is None:
+            words = described("most land that the shore tolerance forgives on any bearing", "m")
+            result["forgiven_land"] = "receiver", list(map(_forgiven_land, self.links)), words
         used = {
             "sea": link.sea,
-            **{name: getattr(self, name) for name in given},
+            **{name: getattr(self, name) for name in ("radar", "noise", "thresholds", *_BOUNDS)},
+            "target_reach": self.clutter_reach,
+            "current": self.ocean.current,
+            **varying(self.ocean),
             "doppler": doppler_settings(self.bins),
             **link.theory.settings(),
             **terms_left_out(self.links),
@@ -132,3 +185,18 @@ class Survey:
         }
         result.attrs = result_attributes(title, **used | settings)
         return cf_encoded(result.assign_coords(receiver=self.radar.receiver_coordinate))
+
+
+def headroom(link: Link, legs: Legs) -> np.ndarray:
+    """Metres by which places lie within the `max_range` of both sites; infinite if none is set."""
+    out = (link.transmitter.max_range or np.inf) - legs.transmitter_range
+    return np.minimum(out, (link.receiver.max_range or np.inf) - legs.receiver_range)
+
+
+def _forgiven_land(link: Link) -> float:
+    land, bearing = link.propagation.land, np.arange(360.0)
+    assert land is not None
+    sites = {(site.position, site.sector): site for site in (link.transmitter, link.receiver)}
+    return max(
+        most_forgiven(land, s.position, bearing[in_sector(s, bearing)]) for s in sites.values()
+    )

@@ -19,6 +19,7 @@ MAPS = {
     **{name: (words, "dB") for name, words in SNRS.items()},
     "order_ratio": ("second-order over first-order power", "dB"),
     "smallest_target": ("cross section of the smallest detectable target, above 1 m2", "dB"),
+    "hs": ("significant wave height", "m"),
     "saturation": ("radio wavenumber times rms wave height, k Hs/4", "1"),
     "dilution": ("dilution of precision of the current vector", "1"),
     "currents": ("1 where the receiver measures a component of the current", "1"),
@@ -27,6 +28,11 @@ MAPS = {
     "current_vectors": ("1 where the current vector is measured", "1"),
 }
 PRODUCTS = ("currents", "current_vectors", "waves", "targets")
+NETWORK_LAYERS = {
+    name: name if name == "current_vectors" else f"network_{name}" for name in PRODUCTS
+}
+# For each level, how to choose the better of two links.
+_BETTER = {"first_order_snr": np.fmax, "second_order_snr": np.fmax, "smallest_target": np.fmin}
 
 
 def as_dataset(
@@ -62,4 +68,22 @@ def as_dataset(
         for name, values in zip(("longitude", "latitude"), line.T, strict=True):
             words = (f"{name} along the coast; a missing value lifts the pen", "degree")
             variables[f"coast_{name}"] = "coast", values, described(*words)
-    return xr.Dataset(variables, {**grid.coordinates(), "side": SIDES})
+    return combined(xr.Dataset(variables, {**grid.coordinates(), "side": SIDES}))
+
+
+def combined(maps: xr.Dataset) -> xr.Dataset:
+    """`maps` with the layers of the whole network, each missing only where every link's is."""
+
+    def over_links(values: xr.DataArray, better: np.ufunc, words: str) -> xr.DataArray:
+        return values.reduce(better.reduce, "receiver").assign_attrs(values.attrs, long_name=words)
+
+    layers = {}
+    for name in ("currents", "waves", "targets"):
+        words = f"1 where any link covers {name}"
+        layers[NETWORK_LAYERS[name]] = over_links(maps[name], np.fmax, words)
+    # A link's levels are computed even where it cannot look, so only those that measure count.
+    useful = (maps["currents"] == 1) | (maps["targets"] == 1)
+    for name, better in _BETTER.items():
+        words = f"best among the links that measure there: {maps[name].attrs['long_name']}"
+        layers[f"best_{name}"] = over_links(maps[name].where(useful | ~useful.any()), better, words)
+    return maps.assign(layers)
