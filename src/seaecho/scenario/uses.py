@@ -9,10 +9,20 @@ from typing import Any
 from seaecho.errors import warn
 from seaecho.scenario.section import Section
 
+SITES = "transmitter receiver site"
+WHOLE_RADAR = f"radar {SITES} sea model noise propagation"
+
+
+def of_sites(*names: str) -> str:
+    return " ".join(f"{table}.{name}" for table in SITES.split() for name in names)
+
+
+SITE_LIMITS = of_sites("sector_deg", "max_range_km")  # which only maps and ranges heed
+
 
 @dataclass(frozen=True)
 class Uses:
-    """Each is dotted tables or keys with spaces between, in which * stands for any table.
+    """Each is dotted tables or keys with spaces between, in which * stands for any letters.
 
     The name with the most parts decides. A key that none of them covers is warned of if the verb
     uses a part of its table, and is otherwise taken to be another verb's.

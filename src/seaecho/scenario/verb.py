@@ -33,7 +33,7 @@ class Sweepable:
 
     compute: Callable[[Scenario, Sea], xr.Dataset]  # the library call alone, for a batch of seas
     variable: str  # the result that is finite in a case that worked
-    tables: tuple[str, ...]  # those that the call reads
+    tables: tuple[str, ...] = ()
     figure: str = "seaecho.plot.curves:draw_curves"
 
 

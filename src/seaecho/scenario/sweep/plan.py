@@ -12,21 +12,22 @@ import xarray as xr
 
 from seaecho import checks
 from seaecho.errors import InputError, held_warnings, warn
-from seaecho.results import doppler_settings, plain, result_attributes
+from seaecho.results import doppler_settings, plain, result_attributes, settings_of
 from seaecho.runner.block import CASE
 from seaecho.runner.run import results_of
 from seaecho.runner.study import BLOCK_PASSES, Study, check_cases, chunks_of
 from seaecho.scattering.cross_section import default_doppler
-from seaecho.scenario.identity import identity
+from seaecho.scenario.identity import dotted_values, identity
 from seaecho.scenario.keys import Cost
 from seaecho.scenario.load import checked_scenario, naming, overridden, read_tables, tables_of
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.section import normal_name
 from seaecho.scenario.sweep.axes import Axis, axes_of
-from seaecho.scenario.sweep.cases import SweptScenario, sweepable
+from seaecho.scenario.sweep.cases import SweptScenario
 from seaecho.scenario.sweep.files import Files
 from seaecho.scenario.sweep.inputs import files_of, inputs
 from seaecho.scenario.tables.sweep import Sweep, changed, dotted
+from seaecho.scenario.verbs import load_verb
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -74,7 +75,12 @@ def plan(path: Path, overrides: Mapping[str, Any]) -> Study:
     with naming(path, faults):
         given, table = _split(tables, overrides)
         with held_warnings():  # each case's warnings are counted when its turn comes
-            return _study(given, table, path.parent)
+            study = _study(given, table, path.parent)
+    uses = load_verb(settings_of(study.example)["verb"]).uses
+    uses.warn_of(name for name, _ in dotted_values(json.loads(study.example.attrs["scenario"])))
+    if idle := [name for name in table.varied() if uses.kind(name) != "keys"]:
+        warn(f"{idle[0]} is swept, but this verb does not use it, so its cases are all alike.")
+    return study
 
 
 def _split(tables: dict[str, Any], overrides: Mapping[str, Any]) -> tuple[dict[str, Any], Sweep]:
@@ -194,8 +200,10 @@ def _common_bins(scenario: Scenario, axes: list[Axis]) -> dict[str, float]:
 
 def _check_used(axes: list[Axis], verb: str) -> None:
     for axis in axes:
-        unused = axis.key.partition(".")[0] not in sweepable(verb).tables
-        if unused or (verb, axis.key) == ("spectrum", "patch.width_m"):
+        if not load_verb(verb).uses.touches(axis.key) or (verb, axis.key) == (
+            "spectrum",
+            "patch.width_m",
+        ):
             raise InputError(
                 f"{axis.key} is swept, but has no effect on a {verb.replace('-', ' ')}. "
                 'Remove it, or set sweep.verb to one that uses it, such as "spectrum".'

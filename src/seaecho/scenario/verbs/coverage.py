@@ -10,6 +10,7 @@ from seaecho.results import along, settings_of
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, level, number, shown
 from seaecho.scenario.tables.coverage import Coverage
+from seaecho.scenario.uses import WHOLE_RADAR, Uses
 from seaecho.scenario.verb import Verb, with_sea_state
 from seaecho.scenario.verbs._radar import frequencies, radar_lines, radar_summary
 from seaecho.studies.coverage.maps import coverage
@@ -149,6 +150,7 @@ def _outlines(result: xr.Dataset) -> bytes:
 VERB = Verb(
     title="Coverage",
     needs=("transmitter", "receiver", "noise"),
+    uses=Uses(f"{WHOLE_RADAR} doppler coverage", leaves="radar.false_alarm_rate"),
     compute=_compute,
     summary=_summary,
     lines=_lines,

@@ -17,6 +17,7 @@ from seaecho.scattering.peaks import bragg_frequency
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, level, number, shown
 from seaecho.scenario.tables.coverage import Coverage, Range
+from seaecho.scenario.uses import WHOLE_RADAR, Uses
 from seaecho.scenario.verb import Sweepable, Verb, with_sea_state
 from seaecho.scenario.verbs._radar import frequencies, radar_lines, radar_summary
 from seaecho.studies.coverage.fan import PRODUCTS
@@ -196,6 +197,10 @@ def _table(result: xr.Dataset) -> xr.Dataset:
 VERB = Verb(
     title="Radar range",
     needs=_NEEDS,
+    uses=Uses(
+        f"{WHOLE_RADAR} doppler coverage range",
+        leaves="coverage.radius_km coverage.cell_km coverage.max_dilution",
+    ),
     compute=_compute,
     summary=_summary,
     lines=_lines,
@@ -205,6 +210,5 @@ VERB = Verb(
         compute=_for_sweep,
         variable="currents_range",
         figure="seaecho.plot.ranges:draw_range_sweep",
-        tables=(*_NEEDS, "site", "radar", "sea", "model", "propagation", "coverage", "range"),
     ),
 )
