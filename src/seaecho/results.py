@@ -154,11 +154,13 @@ def along(result: xr.Dataset, dim: str) -> list[xr.Dataset]:
 
 
 def first_case(result: xr.Dataset) -> xr.Dataset:
-    """A scenario's result for its first record that is not missing. A library's is left whole."""
+    """A scenario's result for the nearest of its records that are not missing, and the first of
+    those that are as near. A library's is left whole."""
     if "sea_hs" not in result:
         return result
     hs = result["sea_hs"]
-    place = np.unravel_index(np.isfinite(hs.values).argmax(), hs.shape)
+    away = np.nan_to_num(result["sea_distance"].values, nan=1e9) if "sea_distance" in result else 0
+    place = np.unravel_index(np.where(np.isfinite(hs.values), away, np.inf).argmin(), hs.shape)
     return result.isel(dict(zip(hs.dims, place, strict=True)))
 
 

@@ -26,8 +26,9 @@ _SAMPLES = [(12, np.geomspace(3e3, 60e3, 8)), (180, np.geomspace(200, 400e3, 120
 class Ocean:
     """Waves, current and depth, each of which is the same everywhere or a function of place.
 
-    `range_doppler`, `ranges` and `coverage` take one in place of a sea, and `read_ocean` makes one
-    from files. A function takes a flat array of positions, and returns NaN where it has no value.
+    `range_doppler`, `radar_range` and `coverage` take one in place of a sea, and `read_ocean`
+    makes one from files. A function takes a flat array of positions, and returns NaN where it has
+    no value.
 
     Args:
         waves: One record of a sea, or a function that returns a sea with a case for each place.

@@ -37,4 +37,6 @@ def describe_look(case: xr.Dataset, dim: str, frequency: float, half_angle: floa
     labels = {name: label for name, label in case.coords.items() if not label.ndim}
     name = f"{labels.pop(dim).item()}: " if dim in labels else ""
     record = case_label(xr.DataArray(0, {key: label.variable for key, label in labels.items()}))
+    if math.isfinite(km := float(case.get("sea_distance", math.nan)) / 1e3):
+        record += f", {km:,.0f} km away"
     return name + title + f"\n{record}" * bool(record)

@@ -37,7 +37,7 @@ _LEAST_SHARE = 0.3  # of the power at a peak, which must come from the component
 
 
 def draw_echo(result: xr.Dataset) -> Figure:
-    """A panel for each look or receiver. Of a scenario's records, the first with data is drawn."""
+    """A panel for each look or receiver. Of a scenario's records, the nearest is drawn."""
     settings, case = settings_of(result), first_case(result)
     received = "radar" in settings
     dim, main = ("receiver", "clutter") if received else ("look", "total")

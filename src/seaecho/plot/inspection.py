@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.colors import PowerNorm
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from seaecho.ocean.sea import Sea
 from seaecho.plot import style
+from seaecho.plot.chart import Map
 from seaecho.results import decibels
 
 _SPAN_DB = 50
@@ -68,6 +70,32 @@ def _draw_heights(axes: Any, hs: xr.DataArray) -> None:
         axes.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))
     axes.set_ylim(bottom=0)
     style.tidy(axes, x="Time (UTC)" if timed else "Record", y="Hs (m)")
+
+
+def draw_ocean(maps: xr.Dataset, title: str) -> Figure:
+    """A panel for each of a model's current, waves and depth, with the coast."""
+    panels: dict[str, Any] = {
+        "current_ms": ("Surface current", "Speed (m/s)", {"cmap": "YlGnBu", "vmin": 0}),
+        "hs_m": ("Waves", "Significant height (m)", {"cmap": "viridis"}),
+        "depth_m": ("Sea floor", "Depth (m)", {"cmap": "Blues", "norm": PowerNorm(0.5)}),
+    }
+    names = [name for name in panels if name in maps]
+    chart = Map.around(np.column_stack([maps["lon"], maps["lat"]]), [])
+    width = 7.5 if len(names) == 1 else 5
+    figure = style.new_figure(
+        width * len(names), 1.2 + min(0.72 * width * chart.height_over_width, 7)
+    )
+    figure.suptitle(style.literal(title), fontsize=11)
+    for axes, name in zip(figure.subplots(1, len(names), squeeze=False)[0], names, strict=True):
+        heading, label, colours = panels[name]
+        if maps[name].notnull().any():
+            mesh = axes.pcolormesh(maps["lon"], maps["lat"], maps[name], rasterized=True, **colours)
+            figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0.1, 0.03, 0.8)), label=label)
+        if name == "current_ms" and maps[name].max() > 0:
+            few = maps.thin(maps.sizes["lon"] // 20)
+            axes.quiver(few["lon"], few["lat"], few["east"], few["north"], color=style.INK)
+        chart.frame(axes, heading)
+    return figure
 
 
 def draw_doppler(

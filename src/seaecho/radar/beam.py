@@ -67,7 +67,7 @@ class Beam:
                 bearing_from_transmitter=_own_aim(link.transmitter.antenna, "transmitter"),
                 bearing_from_receiver=_own_aim(link.receiver.antenna, repr(link.receiver.name)),
             )
-        if sector is None:
+        if (sector := link.receiver.sector if sector is None else sector) is None:
             start, span = link.receiver.antenna.sea_sector(aim.bearing_from_receiver)
         else:
             start, span = sector[0], compass(sector[1] - sector[0]) or 360.0

@@ -25,6 +25,8 @@ from seaecho.io.text import matching
 from seaecho.io.waves import read_waves
 from seaecho.io.waves.formats import format_of
 from seaecho.results import case_label
+from seaecho.scenario import lluv_inspection as lluv
+from seaecho.scenario import ocean_inspection as ocean
 from seaecho.scenario import other_inspection as other
 from seaecho.scenario import radar_inspection as radar
 from seaecho.scenario.summary import Inspection, level, number, sea_state, shown
@@ -167,6 +169,7 @@ def _doppler(files: list[Path], **settings: Any) -> Inspection:
 
 
 KINDS = {
+    "lluv": Kind(lluv.is_lluv_file, lluv.inspect_lluv),
     "radar": Kind(radar.is_radar_file, radar.inspect_radar),
     "pattern": Kind(radar.is_pattern_file, radar.inspect_pattern),
     "scenario": Kind(lambda path: path.suffix.lower() == ".toml", other.inspect_scenario),
@@ -174,6 +177,7 @@ KINDS = {
     "result": Kind(_is_other_result, other.inspect_result),
     "doppler": Kind(_is_doppler, _doppler, read_doppler),
     "gain": Kind(other.is_gain_pattern, other.inspect_gain_pattern),
+    "ocean": Kind(ocean.is_model_file, ocean.inspect_model),
     "grid": Kind(other.is_grid, other.inspect_grid),
     "waves": Kind(lambda path: True, _waves, read_waves),
 }

@@ -1,6 +1,8 @@
 """Parts that the summaries of several verbs share."""
 
+import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,10 +55,40 @@ def sea_summary(result: xr.Dataset) -> Summary:
         "records": result["sea_hs"].size,
         "missing_records": int(result["sea_hs"].isnull().sum()),
         "record": case_label(case["sea_hs"]),
+        "record_distance_km": number(float(case.get("sea_distance", np.nan)) / 1e3),
+        "ocean": _ocean(result, settings),
         "mended": [note for system in systems for note in system.get("mended", [])],
         "water": _water(settings),
         "terms_left_out": settings.get("terms_left_out", {}),
     }
+
+
+def _ocean(result: xr.Dataset, settings: Summary) -> Summary | None:
+    """The files that change with place, and what they came to on a map or at the patch."""
+    if "files" not in settings:
+        return None
+    if "ocean" not in settings:
+        flow = settings["current"] or {"speed": 0.0, "toward": 0.0}
+        found = {"current_speed_ms": flow["speed"], "current_toward_deg": flow["toward"]}
+        return {"files": settings["files"], "depth_m": number(float(settings["depth"])), **found}
+    varies = "waves" in settings["ocean"] and "hs" in result
+    span = [number(result["hs"].min()), number(result["hs"].max())] if varies else None
+    return {"files": settings["files"], "hs_range_m": span}
+
+
+def _ocean_lines(ocean: Summary) -> Iterator[str]:
+    if span := ocean.get("hs_range_m"):
+        low, high = (shown(end, ".2f") for end in span)
+        yield f"  That is the median near the sites. Over the map, Hs is {low} to {high} m"
+    if "depth_m" in ocean:
+        depth = f"{ocean['depth_m']:.1f} m deep" if ocean["depth_m"] else "deep water"
+        flow = f"{ocean['current_speed_ms']:.2f} m/s toward {ocean['current_toward_deg']:.0f} deg"
+        yield f"  At the patch: {depth}" + f", current {flow}" * bool(ocean["current_speed_ms"])
+    for key, file in ocean["files"].items():
+        part = re.split("[._]", key)[0].capitalize()
+        variables = f" ({', '.join(file['variables'])})" if "variables" in file else ""
+        when = f" at {file['record_time']}" if file["record_time"] else ""
+        yield f"  {part}: {Path(file['file']).name}{variables}{when}"
 
 
 def _water(settings: Summary) -> Summary:
@@ -73,13 +105,17 @@ def sea_state(summary: Summary) -> str:
 
 def sea_lines(summary: Summary) -> Iterator[str]:
     yield f"Sea: {sea_state(summary)}"
+    km = summary["record_distance_km"]
+    record = summary["record"] + ("" if km is None else f", {km:,.{int(km < 10)}f} km away")
     if summary["records"] > 1:
         yield (
             f"  {summary['records']:,} records computed, {summary['missing_records']:,} of them "
-            f"missing; shown here is the first with data: {summary['record']}"
+            f"missing; shown here is the {'first' if km is None else 'nearest'} with data: {record}"
         )
     elif summary["record"]:
-        yield f"  Record: {summary['record']}"
+        yield f"  Record: {record}"
+    if summary["ocean"]:
+        yield from _ocean_lines(summary["ocean"])
     yield from (f"  {note}" for note in summary["mended"])
     if (water := summary["water"]) != _water({}):
         yield f"Water: {water['conductivity_sm']:.3g} S/m, permittivity {water['permittivity']:.1f}"

@@ -12,7 +12,7 @@ from seaecho import bounds, checks
 from seaecho.errors import InputError, warn
 from seaecho.geometry.legs import LONGEST_RANGE, Legs
 from seaecho.geometry.position import Position, checked_position
-from seaecho.ocean.ocean import CurrentField, Ocean, as_ocean, typical, varying
+from seaecho.ocean.ocean import CurrentField, Local, Ocean, as_ocean, typical, varying
 from seaecho.ocean.sea import SeaLike
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.beam import Beam
@@ -45,6 +45,7 @@ from seaecho.scattering.cross_section import LONG_NAMES, default_doppler
 from seaecho.scattering.lag import gaussian_spread, modulated
 from seaecho.scattering.peaks import SIDES
 from seaecho.scattering.theory import Components, Orders, Theory
+from seaecho.scattering.validity import warn_of_limits
 from seaecho.signal.cross_spectra import usual_seasonde_doppler, with_cross_spectra
 from seaecho.signal.elements import Sampling, element_samples
 from seaecho.signal.synthesis import seeded_generator
@@ -97,8 +98,8 @@ def range_doppler(
         doppler: Evenly spaced bin centres, in hertz. By default they hold every peak.
         patch: Where antennas with no fixed direction point.
         sector: Two bearings from the receiver in degrees, between which there is sea, going
-            clockwise; or such a pair for each receiver. By default the half plane in front of a
-            boresight or an array, and otherwise the whole circle.
+            clockwise; or such a pair for each receiver. By default the site's own `sector`, or the
+            half plane in front of a boresight or an array, or else the whole circle.
         targets: Each is heard through the patterns, even from outside the sector.
         averages: Makes `power` one random mean of this many periodograms, not their expectation.
         samples: Adds this many complex samples for each element of each receiver, in each cell.
@@ -200,6 +201,7 @@ def range_doppler(
 
     floors = [noise_density(noise, link) for link in links]
     clutters, maps = clutter_of(beams, ranges, max_doppler=reach, ocean=ocean), []
+    _warn_of_limits(clutters)
     for clutter, floor in zip(clutters, floors, strict=True):
         heard = _heard(clutter, floor, doppler)
         measured = heard if np.array_equal(own_bins, doppler) else _heard(clutter, floor, own_bins)
@@ -292,6 +294,19 @@ def _sectors(sector: Any, receivers: int) -> list[Any]:
             "For the whole circle give 0 and 360."
         )
     return np.broadcast_to(bearings, (receivers, 2)).tolist()
+
+
+def _warn_of_limits(clutters: Sequence[Clutter]) -> None:
+    """Those of the theory, at the strongest patch of each range cell."""
+    local, half_angles = [], list[float]()
+    for patches in (clutter.patches for clutter in clutters):
+        order = np.lexsort([-patches.power, patches.cell])
+        strongest = order[np.unique(patches.cell[order], return_index=True)[1]]
+        local.append(patches.local.select(strongest))
+        half_angles.extend(patches.legs.half_angle[strongest])
+    if half_angles:
+        here, theory = Local.joined(local), clutters[0].beam.link.theory
+        warn_of_limits(theory, here.sea, here.depth, np.array(half_angles), "range cells")
 
 
 def _heard(clutter: Clutter, noise: float, doppler: np.ndarray) -> xr.Dataset:

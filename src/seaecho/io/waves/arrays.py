@@ -37,9 +37,9 @@ _QUESTIONABLE, _BAD = 1, 2
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[xr.Dataset]:
+def opened(path: Path, **options: Any) -> Iterator[xr.Dataset]:
     """A netCDF file or Zarr store with its values still on disk, or a dataset saved as JSON."""
-    options: dict[str, Any] = {"cache": False, "decode_timedelta": False}
+    options |= {"cache": False, "decode_timedelta": False}
     source: Any = path
     if path.is_dir():
         options |= {"engine": "zarr", "consolidated": False}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -15,8 +15,43 @@ from seaecho.io.waves.spectra import SPECTRAL
 
 FAR_KM = 50  # more than the farthest that a point can be from a half-degree grid
 _MOORING_KM = 1  # how far a buoy swings while it stays in one place
-_KM_PER_DEGREE = 111.2
+KM_PER_DEGREE = 111.2
+_NEIGHBOURS = 9  # a point of a grid, and those round it
 _HOUR = np.timedelta64(1, "h")
+
+
+def unit_vectors(latitude: Any, longitude: Any) -> np.ndarray:
+    """Places on a sphere of radius 1, on a last axis."""
+    lat, lon = np.broadcast_arrays(
+        np.radians(latitude, dtype=float), np.radians(longitude, dtype=float)
+    )
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+class Circle(NamedTuple):
+    """The places within a `chord` of a `centre`, on that sphere."""
+
+    centre: np.ndarray = np.array([1.0, 0.0, 0.0])
+    chord: float = 0.0
+
+    @classmethod
+    def around(cls, points: np.ndarray, *, margin: float) -> "Circle":
+        """That which holds these points, and `margin` km more."""
+        centre = points.mean(axis=0)
+        return cls(centre, cls(centre).away(points).max() + math.radians(margin / KM_PER_DEGREE))
+
+    def away(self, points: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(points - self.centre, axis=-1)
+
+    def narrowed(self, data: xr.Dataset) -> xr.Dataset:
+        """The records that could be the nearest to a place inside, with their neighbours."""
+        if not {"lat", "lon"} <= set(data.coords):
+            return data
+        lat, lon = xr.broadcast(data["lat"], data["lon"])
+        away = np.nan_to_num(self.away(unit_vectors(lat.values, lon.values)), nan=9)
+        near = lat.copy(data=away <= np.sort(away, axis=None)[:_NEIGHBOURS][-1] + 2 * self.chord)
+        dims = set(near.dims) - {"time"}
+        return data.isel({d: near.any(set(near.dims) - {d}).values for d in dims})
 
 
 @dataclass(frozen=True)
@@ -26,6 +61,8 @@ class Choice:
     time: np.datetime64 | None
     position: tuple[float, float] | None
     index: Any
+    circle: Circle | None = None  # leaves out the places that are far from it
+    if_dated: bool = False  # whether the time applies only if the records have dates
 
     @classmethod
     def checked(cls, time: Any, index: Any, latitude: Any, longitude: Any) -> "Choice":
@@ -45,7 +82,7 @@ class Choice:
             data = data.isel(time=[self._nearest_time(data)])
         if self.position is not None and {"lat", "lon"} <= set(data.coords):
             data = data.isel(self._nearest_place(data)[0])
-        return data
+        return self.circle.narrowed(data) if self.circle and self.index is None else data
 
     def nearest_files(self, parts: list[xr.Dataset]) -> list[xr.Dataset]:
         """Of narrowed files for different fixed places, those for the nearest."""
@@ -56,11 +93,13 @@ class Choice:
 
     def applied(self, data: xr.Dataset, name: str) -> xr.Dataset:
         """The chosen records of the file or files called `name`."""
-        if self.time is not None:
+        dated = "time" in data.coords and data["time"].dtype.kind == "M"
+        if self.time is not None and (dated or not self.if_dated):
             data = self._at_time(data, name)
         if self.position is not None:
             data = self._at_position(data, name)
-        return data if self.index is None else self._at_index(data, name)
+        data = data if self.index is None else self._at_index(data, name)
+        return self.circle.narrowed(data) if self.circle else data
 
     def settings(self, data: xr.Dataset) -> dict[str, Any]:
         """What was asked for, and which record answered."""
@@ -115,7 +154,7 @@ class Choice:
             cosine = cosine.max("time")
         place = np.unravel_index(np.argmax(cosine.values), cosine.shape)
         angle = math.acos(np.clip(cosine.values[place], -1, 1))
-        distance = math.degrees(angle) * _KM_PER_DEGREE
+        distance = math.degrees(angle) * KM_PER_DEGREE
         return dict(zip(cosine.dims, map(int, place), strict=True)), distance
 
     def _at_position(self, data: xr.Dataset, name: str) -> xr.Dataset:

@@ -55,7 +55,7 @@ class Conventions:
             claims["density_per"] = spectra.density_per
         for name in self.stated.keys() - claims.keys():
             spectra.notes.append(Caveat(f"{name} does not apply to such a file. Leave it out."))
-        settled = self._settled(claims, spectra.notes)
+        settled = self.settle(claims, spectra.notes)
         if settled.get("density_per") == "radian":
             data["efth"].values *= np.pi / 180
             spectra.notes.append("Densities per radian were converted to densities per degree.")
@@ -66,7 +66,8 @@ class Conventions:
             _compare_heights(data, spectra.notes)
         return data.drop_vars("hs", errors="ignore")
 
-    def _settled(self, claims: dict[str, Claim | None], notes: list[str]) -> dict[str, str]:
+    def settle(self, claims: dict[str, Claim | None], notes: list[str]) -> dict[str, str]:
+        """The value of each setting, from the user or else from what is claimed of it."""
         settled, unknown = {}, {}
         for name, claim in claims.items():
             value, basis, sure = claim or Claim(None, _UNSAID[name])

@@ -18,6 +18,7 @@ degree = [angle] = deg = degr = arcdeg = arc_degree
 radian = {math.degrees(1)} * degree = rad
 hertz = 1 / second = hz
 foot = 0.3048 * meter = ft = feet
+knot = 1852 / 3600 * meter / second = kn = kt
 joule = meter ** 4 / (1025 * 9.81) = j
 centi- = 1e-2 = c-
 milli- = 1e-3 = m-
@@ -59,6 +60,12 @@ def _quantity(unit: str) -> Any:
 def _factor(quantity: Any, unit: str) -> float | None:
     fits = quantity is not None and quantity.is_compatible_with(unit)
     return float(quantity.m_as(unit)) if fits else None
+
+
+def unit_size(unit: object, wanted: str) -> float | None:
+    """How many of the `wanted` unit make one of this; None if it is not of that kind."""
+    text = re.sub(r"(?<=degree)s? ?(true|t|north)$", "", plain(unit))
+    return _factor(_quantity(text), wanted.lower()) if text else None
 
 
 def density_unit(unit: object) -> tuple[float, Claim | None]:

@@ -89,8 +89,11 @@ def _hertz(values: np.ndarray, label: str, words: str, notes: list[str]) -> np.n
 
 def _named_columns(table: Table) -> dict[str, int]:
     """Which column holds what, or nothing if the table is not laid out in named columns."""
-    found: dict[str, list[int]] = {}
+    timed = table.time_columns() if table.headings else []  # `Table.times` joins them all
+    found: dict[str, list[int]] = {"time": timed[:1]} if timed else {}
     for position in range(max((len(row.cells) for row in table.headings), default=0)):
+        if position in timed:
+            continue
         name = re.split(r"[(\[]", plain(table.heading(position)))[0].strip()
         kind = next((kind for kind, mark in _COLUMNS.items() if re.search(mark, name)), "other")
         found.setdefault(kind, []).append(position)

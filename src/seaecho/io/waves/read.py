@@ -75,7 +75,30 @@ def read_waves(
         >>> round(sea.hs.item(), 1)
         1.9
     """
-    choice = Choice.checked(time, index, latitude, longitude)
+    return chosen_sea(
+        path_or_paths,
+        Choice.checked(time, index, latitude, longitude),
+        format=format,
+        waves_from=waves_from,
+        spreading=spreading,
+        spreading_floor=spreading_floor,
+        direction_convention=direction_convention,
+        density_per=density_per,
+    )
+
+
+def chosen_sea(
+    path_or_paths: Any,
+    choice: Choice,
+    *,
+    format: str | None = None,
+    waves_from: float | None = None,
+    spreading: float | None = None,
+    spreading_floor: float = 0,
+    direction_convention: str | None = None,
+    density_per: str | None = None,
+) -> Sea:
+    """`read_waves` of any choice of records."""
     directions = Spreading.checked(waves_from, spreading, spreading_floor)
     conventions = Conventions.checked(
         direction_convention=direction_convention, density_per=density_per

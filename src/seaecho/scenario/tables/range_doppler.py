@@ -28,8 +28,8 @@ class RangeDoppler(Section):
     )
     sector_deg: Pairs | None = key(
         "Two bearings from the receiver with sea between them, going clockwise, or a list of such "
-        "pairs, one for each receiver. If left out, the half plane in front of a boresight or an "
-        "array, or else the whole circle",
+        "pairs, one for each receiver. If left out, the site's own, or the half plane in front of "
+        "a boresight or an array, or else the whole circle",
         min_length=1,
     )
     averages: Count | None = key(
@@ -44,7 +44,9 @@ class RangeDoppler(Section):
         **bounds.ELEMENT_SAMPLE_RATE,
     )
     seed: Count | None = key("Repeats a run; drawn and recorded if left out", **bounds.SEED)
-    time: Time | None = key("Time stamp of a .cs output; the start of 2000 if left out")
+    time: Time | None = key(
+        "Time stamp of a .cs output; if left out, sea.time or else the start of 2000"
+    )
 
     def check(self) -> None:
         if self.max_range_km is not None and self.max_range_km < (self.min_range_km or 0):

@@ -4,6 +4,7 @@ import importlib
 import inspect
 import math
 import pkgutil
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -15,15 +16,15 @@ from seaecho.ocean import models
 from seaecho.ocean.current import Current
 from seaecho.ocean.sea import Sea
 from seaecho.propagation.ground import Ground
-from seaecho.scattering.coupling import COUPLINGS
 from seaecho.scattering.cross_section import DEFAULT_BINS, default_doppler
-from seaecho.scattering.theory import COMPONENTS, checked_orders
+from seaecho.scattering.theory import COMPONENTS, COUPLINGS, checked_orders
 from seaecho.scenario.keys import Cost, key
 from seaecho.scenario.section import Count, File, Number, OneOrMore, Section, Time, one_of
 
 _RECORD = ("time", "index", "latitude_deg", "longitude_deg")
 _MEANING = ("format", "direction_convention", "density_per")
 _FILE_KEYS = (*_MEANING, *_RECORD, "waves_from_deg", "spreading", "spreading_floor")
+STATEMENTS = ("file_variables", "file_units", "current_layer", "depth_positive")
 _MODELS = {
     name: importlib.import_module(f"{models.__name__}.{name}")
     for _, name, _ in pkgutil.iter_modules(models.__path__)
@@ -53,7 +54,8 @@ class Waves(_ModelKeys):
         **bounds.SPREADING,
     )
     file: Annotated[list[File], OneOrMore] | None = key(
-        "A wave file, or a list of them", cost=Cost.READING
+        "A wave file, or a list of them: spectra, or heights, periods and directions on a grid",
+        cost=Cost.READING,
     )
     format: str | None = key("File: its format; found from the content if left out")
     direction_convention: Annotated[str, one_of("from", "to", "cartesian")] | None = key(
@@ -86,13 +88,25 @@ class Waves(_ModelKeys):
         return self.model or "file"
 
     def build(self) -> Sea:
-        needed, optional = self._keys()
-        arguments = self.arguments(*needed, *optional)
-        if self.kind == "file":
-            from seaecho.io.waves import read_waves
+        if self.file is None:
+            needed, optional = self._keys()
+            model = getattr(_MODELS[self.kind], self.kind)
+            return model(**self.arguments(*needed, *optional)) * self.scale
+        from seaecho.io.ocean.model_file import Stated
+        from seaecho.io.ocean.waves import BulkWaves
+        from seaecho.io.waves import read_waves
 
-            return read_waves(arguments.pop("file"), **arguments) * self.scale
-        return getattr(_MODELS[self.kind], self.kind)(**arguments) * self.scale
+        try:
+            return read_waves(self.file, **self.file_options()) * self.scale
+        except InputError:
+            if BulkWaves.in_file(self.file, Stated()):
+                raise _not_here(
+                    f"{self.file[0].name}, a sea.waves.file of heights on a grid"
+                ) from None
+            raise
+
+    def file_options(self) -> dict[str, Any]:
+        return self.arguments(*_FILE_KEYS)
 
     def _keys(self) -> tuple[list[str], list[str]]:
         """The keys that this kind of waves needs, and those that it may have."""
@@ -103,6 +117,14 @@ class Waves(_ModelKeys):
         for each in inspect.signature(getattr(_MODELS[self.kind], self.kind)).parameters.values():
             keys[each.default is not each.empty].append(names[each.name])
         return keys
+
+
+def _not_here(what: str) -> InputError:
+    return InputError(
+        f"Sweeps and the verbs for measurements cannot take {what}. Give them depth_m, "
+        "current_speed_ms, and waves from a model or from spectra, with any time under "
+        "[[sea.waves]]."
+    )
 
 
 WaveList = Annotated[list[Waves], OneOrMore]
@@ -132,6 +154,24 @@ class SeaSection(Section):
     current_toward_deg: Number | None = key(
         "Bearing the current flows toward", cost=Cost.PASS, arrays_in=("cross-section", "spectrum")
     )
+    current_file: File | None = key("An ocean model's currents: a CF grid, ROMS or FVCOM")
+    depth_file: File | None = key("Depths or heights of the sea floor, in the same kinds of file")
+    time: Time | None = key(
+        "Take each file's record nearest this time, and of many spectra the nearest to each place"
+    )
+    file_variables: dict[str, str] | None = key(
+        "If those files do not say: the variable that is eastward_current, northward_current, "
+        'depth, hs, tp or waves_from, as in { depth = "Band1" }'
+    )
+    file_units: dict[str, str] | None = key(
+        'If they do not say: the unit of a variable, as in { u = "cm/s" }'
+    )
+    current_layer: Count | None = key(
+        "If current_file does not say: its top layer, counted from 0, or -1 for the last"
+    )
+    depth_positive: Annotated[str, one_of("up", "down")] | None = key(
+        'If depth_file does not say: "down" for depths, or "up" for heights'
+    )
     waves: WaveList = key("The waves on the patch", [])
     transmitter_waves: WaveList = key("The waves at the transmitter, if they differ", [])
     receiver_waves: WaveList = key("The waves at the receivers, if they differ", [])
@@ -144,9 +184,28 @@ class SeaSection(Section):
     def check(self) -> None:
         if self.current_speed_ms or self.current_toward_deg is not None:
             self.needs("current_speed_ms", "current_toward_deg", because="A current")
+        for file, uniform, statement in (
+            ("current_file", ("current_speed_ms", "current_toward_deg"), "current_layer"),
+            ("depth_file", ("depth_m",), "depth_positive"),
+        ):
+            if self.given(file):
+                self.refuses(*uniform, because=f"A sea with a {file}")
+            if self.given(statement):
+                self.needs(file, because=statement)
+        if not self.names_files():
+            self.refuses(*STATEMENTS, because="A sea that names no file")
+
+    def names_files(self) -> bool:
+        return any(isinstance(value, Path) for _, _, value in self.walk())
+
+    def _refuse(self, *names: str) -> None:
+        """Refuse keys that only `scenario.ocean` honours, for a caller that has not been there."""
+        if given := self.given(*names):
+            raise _not_here(" or ".join(f"sea.{name}" for name in given))
 
     @property
     def depth(self) -> Any:
+        self._refuse("depth_file")
         return math.inf if self.depth_m is None else self.depth_m
 
     @property
@@ -156,6 +215,7 @@ class SeaSection(Section):
 
     @property
     def current(self) -> Current | None:
+        self._refuse("current_file")
         if self.current_speed_ms is None or self.current_toward_deg is None:
             return None
         return Current(speed=self.current_speed_ms, toward=self.current_toward_deg)
@@ -166,6 +226,7 @@ class SeaSection(Section):
             raise InputError(
                 "The scenario has no waves. Add a [[sea.waves]] table with a model or a file."
             )
+        self._refuse("time", "file_variables", "file_units")
         return _summed(self.waves)
 
     def antenna_seas(self) -> dict[str, Sea]:

@@ -13,14 +13,15 @@ from seaecho.ocean.sea import Sea
 from seaecho.results import along, first_case, settings_of
 from seaecho.scattering.bins import bin_width
 from seaecho.scattering.cross_section import ANTENNA_SETTINGS, LONG_NAMES, cross_section
+from seaecho.scenario.ocean import at_patch, with_ocean_state
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, level, sea_lines, sea_summary, shown
-from seaecho.scenario.verb import Sweepable, Verb, with_sea_state
+from seaecho.scenario.verb import Sweepable, Verb
 
 
 def _compute(scenario: Scenario) -> xr.Dataset:
-    sea = scenario.sea.build()
-    return with_sea_state(_for_sea(scenario, sea), sea)
+    scenario = at_patch(scenario, batches=True)
+    return with_ocean_state(_for_sea(scenario, scenario.sea.build()), scenario)
 
 
 def _for_sea(scenario: Scenario, sea: Sea) -> xr.Dataset:
@@ -36,8 +37,8 @@ def _for_sea(scenario: Scenario, sea: Sea) -> xr.Dataset:
     return cross_section(
         sea,
         scenario.patch.look or _look_from_sites(scenario),
-        frequency=radar.frequency,
-        doppler=scenario.doppler.build(radar.frequency),
+        frequency=scenario.frequency,
+        doppler=scenario.doppler.build(scenario.frequency),
         water=scenario.water,
         **line_shape,
         **_antennas(scenario),

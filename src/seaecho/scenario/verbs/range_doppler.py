@@ -8,14 +8,14 @@ import xarray as xr
 
 from seaecho.errors import InputError
 from seaecho.io.radars.write import encoded
-from seaecho.ocean.single import one_sea
 from seaecho.results import along, from_decibels, settings_of
 from seaecho.scattering.bins import bin_width
+from seaecho.scenario.ocean import on_map, with_ocean_state
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, level, number, shown
 from seaecho.scenario.tables.range_doppler import RangeDoppler
 from seaecho.scenario.tables.sea import Doppler
-from seaecho.scenario.verb import Verb, doppler_variables, with_sea_state
+from seaecho.scenario.verb import Verb, doppler_variables
 from seaecho.scenario.verbs._radar import (
     detection_lines,
     radar_lines,
@@ -30,14 +30,14 @@ _CLEAR = 10  # dB above the noise
 
 def _compute(scenario: Scenario) -> xr.Dataset:
     table = scenario.range_doppler or RangeDoppler()
-    radar, sea = scenario.build_radar(), one_sea(scenario.sea.build())
+    radar, scenario = scenario.build_radar(), on_map(scenario)
     placed = scenario.patch is not None and scenario.patch.look is None
     patch = scenario.patch_position() if placed else None
     targets = [target.build() for target in scenario.target]
     usual = default_ranges(radar, patch, targets)
     loops = any(site.antenna.finds_direction for site in radar.receivers)
     result = range_doppler(
-        sea,
+        scenario.sea.build(),
         radar,
         ranges=_ranges(table, usual, radar.waveform.patch_width, whole=loops),
         doppler=_doppler(scenario.doppler, radar.frequency, seasonde=loops),
@@ -46,7 +46,8 @@ def _compute(scenario: Scenario) -> xr.Dataset:
         **table.arguments("sector_deg", "averages", "samples", "sample_rate_hz", "seed"),
         **scenario.radar_arguments(),
     )
-    return with_sea_state(result, sea).assign_attrs(table.arguments("time"))
+    time = scenario.sea.arguments("time") | table.arguments("time")
+    return with_ocean_state(result, scenario).assign_attrs(time)
 
 
 def _doppler(table: Doppler, frequency: float, *, seasonde: bool) -> np.ndarray:

@@ -12,9 +12,10 @@ from seaecho.radar.snr import SNRS
 from seaecho.radar.spectrum import spectrum
 from seaecho.results import along, first_case, settings_of
 from seaecho.scattering.bins import bin_width
+from seaecho.scenario.ocean import at_patch, with_ocean_state
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, level, number, shown
-from seaecho.scenario.verb import Sweepable, Verb, with_sea_state
+from seaecho.scenario.verb import Sweepable, Verb
 from seaecho.scenario.verbs._radar import radar_lines, radar_summary, target_lines, target_summaries
 
 _NEEDS = ("transmitter", "receiver", "patch", "noise")
@@ -23,8 +24,8 @@ _DECIBELS = {"1": "dB", "W": "dBW", "m2": "dB m2", "m-2": "dB/m2"}
 
 
 def _compute(scenario: Scenario) -> xr.Dataset:
-    sea = scenario.sea.build()
-    return with_sea_state(_for_sea(scenario, sea), sea)
+    scenario = at_patch(scenario, batches=True)
+    return with_ocean_state(_for_sea(scenario, scenario.sea.build()), scenario)
 
 
 def _for_sea(scenario: Scenario, sea: Sea) -> xr.Dataset:

@@ -6,10 +6,11 @@ import xarray as xr
 
 from seaecho.ocean.single import one_sea
 from seaecho.results import along, settings_of
+from seaecho.scenario.ocean import at_patch, with_ocean_state
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, level, shown
 from seaecho.scenario.tables.timeseries import Timeseries
-from seaecho.scenario.verb import Verb, with_sea_state
+from seaecho.scenario.verb import Verb
 from seaecho.scenario.verbs._radar import radar_lines, radar_summary, target_lines, target_summaries
 from seaecho.signal.timeseries import timeseries
 
@@ -21,6 +22,7 @@ _MADE = {
 
 
 def _compute(scenario: Scenario) -> xr.Dataset:
+    scenario = at_patch(scenario)
     table, sea = scenario.timeseries or Timeseries(), one_sea(scenario.sea.build())
     result = timeseries(
         sea,
@@ -38,7 +40,7 @@ def _compute(scenario: Scenario) -> xr.Dataset:
         ),
         **scenario.radar_arguments(),
     )
-    return with_sea_state(result, sea)
+    return with_ocean_state(result, scenario)
 
 
 def _summary(result: xr.Dataset) -> Summary:

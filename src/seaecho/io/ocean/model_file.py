@@ -1,0 +1,322 @@
+"""An ocean model's file: its variables, units, time and top layer, read a region at a time."""
+
+import contextlib
+import re
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seaecho import checks
+from seaecho.errors import InputError, warn
+from seaecho.geometry.position import Position, turn
+from seaecho.geometry.region import Region
+from seaecho.io.ocean import meshes
+from seaecho.io.text import matching
+from seaecho.io.waves.arrays import opened
+from seaecho.io.waves.choice import Choice
+from seaecho.io.waves.formats import format_of
+from seaecho.io.waves.labels import plain, unit_size
+
+ROLES = ("eastward_current", "northward_current", "depth", "hs", "tp", "waves_from")
+_AXES = {
+    "longitude": (r"(nav )?lon(gitude)?(c| rho| u| v)?", r"degrees? ?e(ast)?"),
+    "latitude": (r"(nav )?lat(itude)?(c| rho| u| v)?", r"degrees? ?n(orth)?"),
+}
+_MASKS = ("mask_rho", "wetdry_mask_rho", "wet_nodes", "wet_cells")  # ROMS's and FVCOM's; 0 is land
+_TOP_LAYERS = {"s_rho": -1, "siglay": 0}  # of the same, where a file has no values along them
+_SURFACE = 5.0  # m; a radar feels the top metre or two
+_MARGIN = 0.3  # degrees read beyond what is asked for, so that the next places are in memory too
+
+
+class Unnamed(InputError):
+    """No variable of a file is marked as what is wanted."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stated:
+    """What the user says of the files, by the arguments of `read_ocean`."""
+
+    time: np.datetime64 | None = None
+    file_variables: Mapping[str, str] = field(default_factory=dict)
+    file_units: Mapping[str, str] = field(default_factory=dict)
+    current_layer: int | None = None
+    depth_positive: str | None = None
+    most_points: int | None = None  # along an axis, for a picture
+
+
+class ModelFile:
+    """Of the files that are named, the one that has the wanted time."""
+
+    def __init__(self, files: Any, stated: Stated) -> None:
+        self.stated, self.notes = stated, list[str]()
+        self.record_time: np.datetime64 | None = None
+        self.path, *others = paths = matching(files)
+        if others:
+            self.path = min(paths, key=self._hours_away)
+        with self.reading() as dataset:
+            self.variables = {str(name): v for name, v in dataset.variables.items()}
+        self._layers: dict[str, dict[Hashable, int]] = {}
+        self._region = Region(0, 0, -1, -1)
+        self._windows: dict[tuple[Hashable, ...], meshes.Window] = {}
+        self._values: dict[str, np.ndarray] = {}
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[xr.Dataset]:
+        """The open file. Whatever goes wrong meanwhile becomes an `InputError` that names it."""
+        if format_of(self.path, None) not in ("netcdf", "zarr"):
+            raise InputError(
+                f"{self.path} is not netCDF or Zarr, as an ocean model's file must be."
+            )
+        try:
+            with opened(self.path, decode_times=False) as dataset:  # FVCOM's would not all decode
+                yield dataset
+        except InputError as error:
+            named = self.path.name in str(error)
+            raise InputError(str(error) if named else f"{self.path}: {error}") from None
+        except (OSError, RuntimeError, ValueError, KeyError, IndexError) as error:
+            raise InputError(
+                f"{self.path} cannot be read: {error!s:.200}. Check that it is complete."
+            ) from error
+
+    def find(self, role: str, *patterns: str) -> str | None:
+        """The field that the user gives this `role`, or else the one that fits the first pattern
+        that any fits. A pattern is held against standard names, long names and names in turn."""
+        if stated := self.stated.file_variables.get(role):
+            return checks.choice(stated, f"file_variables.{role} of {self.path}", self.variables)
+        for pattern in patterns:
+            for key in ("standard_name", "long_name", "name"):
+                labels = {
+                    n: v.attrs.get(key, n * (key == "name")) for n, v in self.variables.items()
+                }
+                found = [n for n, label in labels.items() if re.fullmatch(pattern, plain(label))]
+                if (found := [name for name in found if self.axes(name)])[1:] and role:
+                    raise InputError(
+                        f"{self.path} has {' and '.join(found)}, and any could be its {role}. "
+                        f'Choose one, as in file_variables = {{ {role} = "{found[0]}" }}.'
+                    )
+                if found:
+                    return found[0]
+        return None
+
+    def lacks(self, what: str, *roles: str) -> InputError:
+        fields = ", ".join(name for name in self.variables if self.axes(name))
+        example = ", ".join(f'{role} = "..."' for role in roles)
+        return Unnamed(
+            f"{self.path} does not say which of its variables ({fields:.200}) are {what}. Name "
+            f"them, as in file_variables = {{ {example} }}."
+            if fields
+            else f"{self.path} has nothing on a grid or a mesh of latitudes and longitudes."
+        )
+
+    def size_of_unit(self, name: str, *units: str) -> tuple[float, str]:
+        """A variable's unit, as so many of the first of these `units` that it can be."""
+        given = self.stated.file_units.get(name, self.variables[name].attrs.get("units", ""))
+        for unit in units:
+            if size := unit_size(given, unit):
+                return size, unit
+        said = f"gives the unit of {name} as {given!r}" if given else f"gives no unit for {name}"
+        raise InputError(
+            f'{self.path} {said}. State it, as in file_units = {{ {name} = "{units[0]}" }}.'
+        )
+
+    def axes(self, name: str) -> tuple[str, ...]:
+        """The variables that hold a field's longitudes and latitudes; none if it is no field."""
+        dims, found = set(self.variables[name].dims), []
+        triangles = self.variables.get("nv")
+        if triangles is not None and name != "nv" and dims & set(triangles.dims):
+            dims = set(self.variables.get("lon", triangles).dims)  # a triangle lies among nodes
+        for axis, (names, units) in _AXES.items():
+            fitting = [
+                other
+                for other, v in self.variables.items()
+                if v.ndim in (1, 2) and min(v.shape) > 1 and set(v.dims) <= dims
+                if (standard := v.attrs.get("standard_name")) != f"grid_{axis}"
+                if axis in (standard, plain(v.attrs.get("long_name")))
+                or re.fullmatch(names, plain(other))
+                or re.fullmatch(units, plain(v.attrs.get("units")))
+            ]
+            if not fitting or name in fitting:
+                return ()
+            found.append(fitting[0])
+        return tuple(found)
+
+    def use(self, name: str, *, like: str | None = None, layer: int | None = None) -> None:
+        """Settle a field's time and layer, so that any doubt is raised before it is needed."""
+        variable, chosen = self.variables[name], {}
+        if not (axes := self.axes(like or name)):
+            raise InputError(f"{self.path} has no latitudes and longitudes for {name}.")
+        flat = {dim for axis in axes for dim in self.variables[axis].dims}
+        triangles = self.variables["nv"].dims if "nv" in self.variables else ()
+        with self.reading() as dataset:
+            times = self.times(dataset, variable.dims)
+            if times is not None:
+                chosen = dict.fromkeys(times.dims, self._record(times))
+            for dim in variable.dims[:-2] if like else variable.dims:
+                if dim not in {*flat, *chosen, *triangles}:
+                    chosen[dim] = self._top(dataset, name, dim, layer)
+        self._layers[name] = chosen
+
+    def corners(self, places: Position, *names: str) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each field, its values at the corners around flat places, and their weights."""
+        x, y = self._look_at(places)
+        if lacking := [name for name in names if name not in self._values]:
+            with self.reading() as dataset:
+                for name in lacking:
+                    self._values[name] = self.window(dataset, name).prepared(
+                        self._read(dataset, name)
+                    )
+        found = {key: self._windows[key].corners(x, y) for key in set(map(self._mesh, names))}
+        pairs = ((self._values[name], *found[self._mesh(name)]) for name in names)
+        return [(values[index], weights) for values, index, weights in pairs]
+
+    def window(self, dataset: xr.Dataset, name: str) -> meshes.Window:
+        """The part of a field's mesh that holds the present region."""
+        if (key := self._mesh(name)) not in self._windows:
+            lon, lat = (dataset.variables[axis].astype(float) for axis in key[:2])
+            if lon.ndim == 2:
+                window = meshes.curved(lon, lat, self._region)
+            elif lon.dims != lat.dims:
+                window = meshes.rectangular(lon, lat, self._region, self.stated.most_points)
+            else:
+                window = meshes.triangular(
+                    lon, lat, _triangles(dataset, lon.size), self._region, key[2]
+                )
+            self._windows[key] = window
+        return self._windows[key]
+
+    def values(self, dataset: xr.Dataset, name: str, selection: Mapping[Any, Any]) -> np.ndarray:
+        """Part of a field at the chosen time and layer, with NaN for what is missing."""
+        part = dataset.variables[name].isel({**self._layers.get(name, {}), **selection})
+        values = part.load().transpose(*selection).values.astype(float)
+        return np.where(np.abs(values) < 1e9, values, np.nan)  # a fill value may be undeclared
+
+    def extent(self, name: str) -> Region:
+        """The box that holds a field."""
+        with self.reading() as dataset:
+            lon, lat = (dataset[axis].values.astype(float) for axis in self.axes(name))
+        lon = np.unique(lon[np.isfinite(lon)] % 360)
+        gaps = np.diff(lon, append=lon[0] + 360)
+        west = turn(lon[(gaps.argmax() + 1) % lon.size], 0) if gaps.max() > 10 else -180.0
+        return Region(west, np.nanmin(lat), west + 360 - gaps.max(), np.nanmax(lat))
+
+    @staticmethod
+    def times(dataset: xr.Dataset, dims: tuple[Hashable, ...]) -> xr.Variable | None:
+        """The dates along one of these dimensions, or else the file's only date."""
+        dated = [
+            name
+            for name, v in dataset.variables.items()
+            if re.search(r"since +\d+-", str(v.attrs.get("units"))) and v.ndim < 2
+            if set(v.dims) <= set(dims) and (v.ndim or name in ("time", "ocean_time", "valid_time"))
+        ]
+        if not dated:
+            return None
+        name = max(dated, key=lambda n: (dataset[n].ndim, n in dims, n in ("time", "valid_time")))
+        times = xr.decode_cf(xr.Dataset({"dates": dataset.variables[name]}))["dates"].variable
+        dates = times.values if times.dtype.kind == "M" else times.values.astype(str)  # cftime's
+        to_the_minute = (dates.astype("M8[s]") + np.timedelta64(30, "s")).astype("M8[m]")
+        return xr.Variable(times.dims, to_the_minute.astype("M8[s]"))
+
+    def raw(self, dataset: xr.Dataset, name: str) -> np.ndarray:
+        """A field in its window. A subclass may work some out."""
+        return self.values(dataset, name, self.window(dataset, name).selection)
+
+    def _read(self, dataset: xr.Dataset, name: str) -> np.ndarray:
+        values, selection = self.raw(dataset, name), self.window(dataset, name).selection
+        for mask in _MASKS:
+            if mask in dataset and set(selection) <= set(dims := dataset[mask].dims):
+                layers = self._layers[name]
+                self._layers[mask] = {
+                    dim: layers.get(dim, 0) for dim in dims if dim not in selection
+                }
+                values[~(self.values(dataset, mask, selection) > 0.5)] = np.nan
+        return values
+
+    def _mesh(self, name: str) -> tuple[Hashable, ...]:
+        dims = [dim for dim in self.variables[name].dims if dim not in self._layers.get(name, {})]
+        return *self.axes(name), *dims[: len(dims) == 1]
+
+    def _look_at(self, places: Position) -> tuple[np.ndarray, np.ndarray]:
+        """The places' longitudes and latitudes, once the region in memory holds them."""
+        if not places.geographic:
+            raise InputError(
+                f"{self.path} gives the ocean by latitude and longitude, and the radar is on a "
+                "plane. Give the sites and the patch by latitude and longitude too."
+            )
+        x, y, now = meshes.in_frame(places.longitude, self._region), places.latitude, self._region
+        if x.size and not meshes.overlap(now, x, y, x, y).all():
+            middle = np.angle(np.exp(1j * np.radians(x)).sum(), deg=True)
+            x = middle + turn(x, middle)
+            sides = np.array([x.min(), y.min(), x.max(), y.max()])
+            self._region = Region(*(sides + _MARGIN * np.array([-1, -1, 1, 1])))
+            self._windows, self._values = {}, {}
+        return meshes.in_frame(x, self._region), y
+
+    def _hours_away(self, path: Path) -> float:
+        self.path = path
+        with self.reading() as dataset:
+            if (
+                self.stated.time is None
+                or (times := self.times(dataset, tuple(dataset.dims))) is None
+            ):
+                raise InputError("It is one of several files. Give time, which each must have.")
+            return float(
+                np.nanmin(np.abs(times.values - self.stated.time) / np.timedelta64(1, "h"))
+            )
+
+    def _record(self, times: xr.Variable) -> int:
+        values, time = np.atleast_1d(times.values), self.stated.time
+        if self.record_time is None:
+            if time is None and values.size > 1:
+                raise InputError(
+                    f"It has {values.size:,} times, from {values[0]}Z to {values[-1]}Z. Give time."
+                )
+            choice = Choice(values[0] if time is None else time, None, None)
+            self.record_time = choice.applied(xr.Dataset(coords={"time": values}), str(self.path))[
+                "time"
+            ].values.astype("M8[s]")[()]
+        return int(np.nanargmin(np.abs((values - self.record_time) / np.timedelta64(1, "s"))))
+
+    def _top(self, dataset: xr.Dataset, name: str, dim: Hashable, stated: int | None) -> int:
+        """The layer that is nearest to the surface."""
+        size, axis = dataset.sizes[dim], dataset.variables.get(dim, xr.Variable(dim, []))
+        if stated is not None and (size > 1 or "time" not in str(dim)):
+            return checks.count(stated, "current_layer", at_least=-size, at_most=size - 1)
+        levels = np.ravel(axis.isel({other: 0 for other in axis.dims if other != dim}))
+        positive, vertical = plain(axis.attrs.get("positive", "")), dim in (*_TOP_LAYERS, "depth")
+        known = levels.size == size and levels.dtype.kind in "fiu"
+        down = positive == "down" or (dim == "depth" and not positive)
+        if known and (down or ((positive or vertical) and levels.max() <= 0)):
+            top = int(np.abs(levels).argmin())
+            depth = abs(levels[top]) * (unit_size(axis.attrs.get("units", ""), "m") or 0)
+            if depth > _SURFACE:
+                warn(
+                    f"The top layer of {name} in {self.path} is {depth:g} m down, "
+                    "below what a radar feels."
+                )
+        elif size == 1 or dim in _TOP_LAYERS:
+            top = _TOP_LAYERS.get(str(dim), 0) % size
+        else:
+            raise InputError(
+                f"{name} has {size} values along {dim}, which it does not mark as dates or as "
+                "depths. If they are layers of the current, give the top one as current_layer: 0 "
+                "for the first, or -1 for the last. Otherwise cut the file down to one."
+            )
+        if size > 1:
+            self.notes.append(f"The surface is layer {top} of {dim}, counted from 0.")
+        return top
+
+
+def _triangles(dataset: xr.Dataset, nodes: int) -> np.ndarray:
+    """The three nodes of each triangle, counted from 0."""
+    for name, v in dataset.variables.items():
+        named = (
+            name in ("nv", "tri", "element") or v.attrs.get("cf_role") == "face_node_connectivity"
+        )
+        if named and v.ndim == 2 and 3 in v.shape:
+            corners = (v.values if v.shape[1] == 3 else v.values.T).astype(int)
+            return corners - int(v.attrs.get("start_index", corners.min() > 0))
+    raise InputError(f"It has a list of {nodes:,} places, and no triangles, such as FVCOM's nv.")

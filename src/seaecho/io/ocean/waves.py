@@ -1,0 +1,254 @@
+"""Waves as a function of place: from heights, periods and directions on a grid, or from spectra."""
+
+import dataclasses
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from seaecho.errors import InputError, held_warnings, warn
+from seaecho.geometry.position import Position, turn
+from seaecho.io.ocean.meshes import blended
+from seaecho.io.ocean.model_file import Stated
+from seaecho.io.ocean.water import Field
+from seaecho.io.text import matching
+from seaecho.io.waves.choice import FAR_KM, KM_PER_DEGREE, Choice, Circle, unit_vectors
+from seaecho.io.waves.conventions import Conventions
+from seaecho.io.waves.formats import format_of
+from seaecho.io.waves.labels import direction_claim
+from seaecho.io.waves.read import chosen_sea
+from seaecho.io.waves.spectra import Caveat
+from seaecho.ocean.models.jonswap import jonswap
+from seaecho.ocean.sea import Sea
+
+SWELL_SPREADING = 25  # s of cos-2s: Goda's value for a swell that has not travelled far
+_WIND_SPREADING = 2  # as `jonswap` has it
+# For each system: its words in CF's standard names, and the names that models give its height, its
+# peak period or frequency, its mean period T(-1,0) and its direction.
+_WHOLE = ("wave", "hs|swh|hm0|hwave", "tp|pp1d|fp|pwave top", "mwp", "dir|mwd|dwave")
+_WIND_SEA = ("wind wave", "shww", "ppww", "mpww", "mdww")
+_SWELLS = [(f"{which} swell wave", *"----") for which in ("primary", "secondary", "tertiary")]
+_ALL_SWELL = ("swell wave", "shts", "ppts", "mpts", "mdts")
+_MOMENT = "mean period from variance spectral density {} frequency moment"
+_PEAK = "period at variance spectral density maximum|peak (period|frequency)"
+# The peak period of a JONSWAP spectrum over each of its mean periods.
+_PERIODS = {_MOMENT.format("inverse"): 1.107, f"{_MOMENT.format('first')}|mean period": 1.198}
+_PERIODS[f"{_MOMENT.format('second')}|zero upcrossing period"] = 1.286
+# Neighbours whose periods or directions differ by more are different trains, and are not averaged.
+_ALIKE_PERIODS, _ALIKE_DEGREES = 1.5, 90
+
+
+class _System(NamedTuple):
+    hs: str
+    period: str
+    direction: str
+    to_peak: float
+    swell: bool
+
+
+def has_spectra(file: Field) -> bool:
+    dims = " ".join(str(dim) for v in file.variables.values() for dim in v.dims).lower()
+    return bool(re.search(r"freq|spsig|\b(f|n?dir|direction\w*)\b", dims))
+
+
+class BulkWaves(Field):
+    """A JONSWAP spectrum for the whole sea, or one for the wind sea and one for each swell."""
+
+    def __init__(self, files: Any, stated: Stated) -> None:
+        super().__init__(files, stated)
+        self._whole = self._system(_WHOLE, ("hs", "tp", "waves_from"))
+        swells = [each for names in _SWELLS if (each := self._system(names))]
+        parts = [self._system(_WIND_SEA), *(swells or [self._system(_ALL_SWELL)])]
+        parts = parts if all(parts) and "hs" not in stated.file_variables else [self._whole]
+        self._systems = [each for each in parts if each]
+        self.used = tuple(name for each in self._systems for name in each[:3])
+
+    @classmethod
+    def in_file(cls, files: Any, stated: Stated) -> "BulkWaves | None":
+        """The waves of a file that has heights on a grid and no spectra, not yet `settled`."""
+        if format_of(path := matching(files)[0], None) not in ("netcdf", "zarr"):
+            return None
+        try:
+            file = Field(path, stated)
+        except InputError:
+            return None  # and the reader of spectra says what is wrong
+        if "hs" not in stated.file_variables and has_spectra(file):
+            return None
+        heights = file.find("", "sea surface .*wave significant height", _WHOLE[1])
+        return cls(files, stated) if heights or "hs" in stated.file_variables else None
+
+    def settled(
+        self, spreading: float | None = None, direction_convention: Any = None
+    ) -> "BulkWaves":
+        """These waves, once their time, units and conventions are known."""
+        if not self._systems:
+            raise self.lacks("the waves' height, period and direction", "hs", "tp", "waves_from")
+        self._spreading = _WIND_SPREADING if spreading is None else spreading
+        stated = Conventions.checked(direction_convention=direction_convention)
+        self._units, self._conventions = {}, {}
+        for hs, period, direction, *_ in self._systems:
+            for name, *units in ((hs, "m"), (period, "s", "Hz"), (direction, "degree")):
+                self._units[name] = self.size_of_unit(name, *units)
+                self.use(name)
+            attrs = self.variables[direction].attrs
+            claim = direction_claim(
+                *(attrs.get(key, "") for key in ("standard_name", "long_name", "comment"))
+            )
+            try:
+                self._conventions[direction] = stated.settle(
+                    {"direction_convention": claim}, self.notes
+                )["direction_convention"]
+            except InputError as error:
+                raise InputError(f"{self.path}: {error}") from None
+        for note in self.notes:
+            if isinstance(note, Caveat):
+                warn(f"{self.path}: {note}")
+        law = f"s = {self._spreading:g}" + f" ({SWELL_SPREADING} for swell)" * (
+            len(self._systems) > 1
+        )
+        self.notes += stated.assumed
+        self.notes.append(
+            "Heights, periods and directions say little of the Bragg waves. They are taken from "
+            f"the f^-5 tail of a JONSWAP spectrum with a cos-2s spreading of {law}, so the lines "
+            "may be several decibels out, and far too weak where swell hides a wind sea."
+        )
+        warn(f"{self.name}: {self.notes[-1]}")
+        return self
+
+    def __call__(self, places: Position) -> Sea:
+        corners = self.corners(places, *self.used)
+        if len({weights.shape for _, weights in corners}) > 1:
+            raise InputError(
+                f"{self.path} has its heights, periods and directions on different meshes."
+            )
+        weights = corners[0][1]
+        values = {
+            name: each * self._units[name][0]
+            for name, (each, _) in zip(self.used, corners, strict=True)
+        }
+        # A model leaves blank a system that is absent, so land is where they all are.
+        wet = np.any([values[each.hs] >= 0 for each in self._systems], axis=0)
+        first, *rest = (self._sea(system, values, weights, wet) for system in self._systems)
+        return sum(rest, first)
+
+    def _sea(self, system: _System, values: Any, weights: np.ndarray, wet: np.ndarray) -> Sea:
+        hs, period, direction = (values[name] for name in system[:3])
+        with np.errstate(divide="ignore"):
+            period = system.to_peak * (
+                1 / period if self._units[system.period][1] == "Hz" else period
+            )
+        convention = self._conventions[system.direction]
+        direction = {"from": direction, "to": direction + 180, "cartesian": 270 - direction}[
+            convention
+        ]
+        whole = np.isfinite(period + direction) & (period > 0)
+        hs = blended(
+            np.where(hs > 0, np.where(whole, hs, np.nan), np.where(wet, 0, np.nan)), weights
+        )
+        present = weights * (whole & (values[system.hs] > 0))
+        nearest = present.argmax(axis=1)[:, None]
+        period, direction = np.where(whole, period, 10.0), np.where(whole, direction, 0.0)
+        own_period, own_direction = (np.take_along_axis(x, nearest, 1) for x in (period, direction))
+        offset = turn(direction, own_direction)
+        present *= np.abs(np.log(period / own_period)) < np.log(_ALIKE_PERIODS)
+        present *= np.abs(offset) < _ALIKE_DEGREES
+        period = own_period[:, 0] + np.nan_to_num(blended(period - own_period, present))
+        direction = own_direction[:, 0] + np.nan_to_num(blended(offset, present))
+        # Rounded, so that a file that is the same everywhere gives just one sea.
+        height, period, direction = (
+            xr.DataArray(np.nan_to_num(x).round(9), dims="case")
+            for x in (hs, np.maximum(period, 1), direction)
+        )
+        spreading = SWELL_SPREADING if system.swell else self._spreading
+        sea = jonswap(height, period, waves_from=direction, spreading=spreading)
+        return Sea(sea.cases, (sea.systems[0].scaled(np.where(np.isnan(hs), np.nan, 1)),))
+
+    def _system(
+        self, names: tuple[str, ...], roles: tuple[str, ...] = ("", "", "")
+    ) -> _System | None:
+        words, height, peak, mean, direction = names
+        cf = f"sea surface {words} ({{}})".format
+        hs = self.find(roles[0], cf("significant height"), height)
+        ways = "(mean )?(from|to) direction"
+        way = self.find(roles[2], cf(ways), cf(f"{ways} at .*"), direction)
+        periods = [
+            ((cf(_PEAK), peak), 1.0),
+            *(((cf(p),), r) for p, r in _PERIODS.items()),
+            ((mean,), 1.107),
+        ]
+        for patterns, to_peak in periods:
+            if hs and way and (period := self.find(roles[1], *patterns)):
+                return _System(hs, period, way, to_peak, "swell" in words)
+        return None
+
+
+class SpectraAtPlaces:
+    """The nearest spectrum of a wave file that has many places at one time."""
+
+    def __init__(self, files: Any, choice: Choice, options: dict[str, Any]) -> None:
+        self._files, self._choice, self._options = files, choice, options
+        self.name = matching(files)[0].name
+        self._circle: Circle | None = None
+        self._settings: dict[str, Any] = {}
+
+    @classmethod
+    def in_file(
+        cls, files: Any, choice: Choice, options: dict[str, Any]
+    ) -> "SpectraAtPlaces | None":
+        """None if the choice leaves only one place."""
+        with held_warnings():  # they would be of a few records that are not wanted
+            few = chosen_sea(files, dataclasses.replace(choice, circle=Circle()), **options).cases
+        labels = [few.coords[name] for name in ("lat", "lon") if name in few.coords]
+        places = {dim for each in labels for dim in each.dims} - {"time"}
+        if len(labels) < 2 or all(few.sizes[dim] < 2 for dim in places):
+            return None
+        if others := [dim for dim, size in few.sizes.items() if size > 1 and dim not in places]:
+            raise InputError(
+                f"{matching(files)[0]} has {few.sizes[others[0]]:,} records along {others[0]} at "
+                "each place, and a map takes one. Give time, or choose with index."
+            )
+        return cls(files, choice, options)
+
+    def __call__(self, places: Position) -> Sea:
+        if not places.geographic:
+            raise InputError(
+                f"{self.name} has spectra at many places. Give the sites by latitude and "
+                "longitude, or choose one place with latitude and longitude."
+            )
+        points = unit_vectors(places.latitude, places.longitude)
+        if self._circle is None or (self._circle.away(points) > self._circle.chord).any():
+            self._read(Circle.around(points, margin=2 * FAR_KM))
+        chord, nearest = self._tree.query(points)
+        km, spacing = np.degrees(chord) * KM_PER_DEGREE, self._spacing[nearest]
+        known = km <= np.maximum(spacing, FAR_KM * self._listed)
+        if (far := known & (km > np.minimum(spacing, FAR_KM))).any():
+            warn(
+                f"Some places take a spectrum of {self.name} from far away, "
+                f"as far as {km[far].max():,.0f} km."
+            )
+        sea = self._sea.take(self._placed[nearest])
+        return Sea(sea.cases, (sea.systems[0].scaled(np.where(known, 1, np.nan)),))
+
+    def settings(self) -> dict[str, Any]:
+        kept = {
+            "file": str(matching(self._files)[0]),
+            "record_time": self._settings.get("record_time"),
+        }
+        return kept | {"assumed": ["Each place has the nearest spectrum."]}
+
+    def _read(self, circle: Circle) -> None:
+        from scipy.spatial import KDTree
+
+        sea = chosen_sea(
+            self._files, dataclasses.replace(self._choice, circle=circle), **self._options
+        )
+        lat, lon = (sea.cases.coords[name] for name in ("lat", "lon"))
+        points = unit_vectors(*(sea.cases.flatten(xr.DataArray(x)) for x in (lat, lon)))
+        self._placed = np.flatnonzero(np.isfinite(points).all(axis=1))
+        self._tree = KDTree(points[self._placed])
+        # A record serves to the middles of the cells round it, and a station to FAR_KM at least.
+        chords, _ = self._tree.query(self._tree.data, [min(4, self._tree.n)])
+        self._spacing = 0.75 * np.degrees(chords[:, 0]) * KM_PER_DEGREE
+        self._listed = len({*lat.dims, *lon.dims}) == 1
+        self._sea, self._circle, self._settings = sea, circle, sea.settings()[0]
