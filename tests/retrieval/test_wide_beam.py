@@ -15,7 +15,6 @@ from seaecho.retrieval.forward.wide_beam.model import WideBeam
 from seaecho.retrieval.forward.wide_beam.spectra import wide_spectra
 from seaecho.retrieval.inputs import checked_theory
 from seaecho.retrieval.radar_files import RadarFiles
-from seaecho.retrieval.report.flag_bits import flag_counts
 from seaecho.retrieval.report.line_flags import line_flags
 from tests.retrieval import compact
 from tests.retrieval.synthetic import THEORY
@@ -53,7 +52,7 @@ def test_an_hour_with_a_sheared_current_and_a_ship_gives_the_sea():
     errors = compact.errors(found, truth)
     assert abs(errors["hs"][0]) < 10 and abs(errors["tp"][0]) < 10
     assert abs(errors["waves_from"][0]) < 15 and abs(errors["wind_from"][0]) < 15
-    assert not flag_counts(found["quality_flags"])
+    assert found["quality_flags"] == 0 and found["qc_flag"] == 1
 
 
 def test_a_simulation_to_second_order_is_told_from_a_real_sea():

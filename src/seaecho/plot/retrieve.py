@@ -10,10 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
+from seaecho.measured.qc import BAD, reason_counts
 from seaecho.plot.compare import plot_overlay
 from seaecho.plot.sea_states import HIGHEST_FREQUENCY, draw_sea_states, plot_wave_spectrum
 from seaecho.plot.style import BLUE, DOPPLER_LABEL, GREY, MOST_PANELS, RED, legend_below, new_figure
 from seaecho.results import decibels, settings_of
+from seaecho.retrieval.report.verdict import without_bad
 
 _SPAN = 30  # dB of the directional spectrum that are coloured
 
@@ -22,6 +24,7 @@ def draw_retrieve(result: xr.Dataset) -> Figure:
     if "quality_flags" in result and "flags" not in result.attrs:  # of many times or cells
         return draw_sea_states(result)
     count = min(result.sizes["look"], MOST_PANELS)
+    result = without_bad(result)
     measured = bool(result["hs"].notnull())
     heights = [4.3 if measured else 0.8, 2.7 * count + 0.3]
     figure = new_figure(9.5, sum(heights))
@@ -82,12 +85,14 @@ def _directional(axes: Any, result: xr.Dataset) -> None:
 def _caption(result: xr.Dataset) -> str:
     low, high = result["hs_interval"].values
     lines = [f"Hs {result['hs']:.2f} m ({low:.2f} to {high:.2f}), peak period {result['tp']:.1f} s"]
-    if result["hs"].isnull():
+    if result.get("qc_flag") == BAD:
+        lines = [f"Waves left out as bad: {', '.join(reason_counts(result['qc_reasons']))}"]
+    elif result["hs"].isnull():
         lines = ["Waves not measured: no second order shows above the noise"]
     if result["current_speed"].notnull():
         speed, toward = result["current_speed"], result["current_toward"]
         lines.append(f"Current {speed:.2f} m/s toward {toward:.0f}°")
-    else:
+    elif result["normal_current"][0].notnull():
         lines.append(f"Current {result['normal_current'][0]:+.2f} m/s along the outward normal")
     if flags := result.attrs["flags"]:
         lines += textwrap.wrap(f"Flags: {flags.replace(' ', ', ')}", 54)

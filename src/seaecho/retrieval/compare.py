@@ -61,7 +61,7 @@ def compare(
     sector: ArrayLike | None = None,
     land: Land | None = BUILT_IN_LAND,
     mask: ArrayLike | None = None,
-    max_current: float = 1.5,
+    max_current: float = 2.5,
 ) -> xr.Dataset:
     """The model for one sea over each measured spectrum, and the misfit of each sideband.
 

@@ -17,9 +17,8 @@ from seaecho.errors import InputError, warn
 from seaecho.geometry.look import Look
 from seaecho.geometry.position import Position, checked_sector, compass
 from seaecho.measured.spectrum import MAX_LOOKS, MeasuredSpectrum
-from seaecho.propagation.land import Land
+from seaecho.propagation.land import Land, open_bearings
 from seaecho.propagation.land_mask import LandMask
-from seaecho.propagation.shore import open_bearings
 from seaecho.radar.crossed_loop import loop_response, pattern_sector
 from seaecho.retrieval.forward.wide_beam.spectra import Channels
 from seaecho.signal.beamforming import form_beams
@@ -55,6 +54,11 @@ class RadarFiles:
                 "measured must be spectra from read_doppler, or a radar's files from read_radar. "
                 "For a simulated map, write it with write_cross_spectra and read that file."
             )
+        if "transmitter_latitude" in self.measured.attrs:
+            raise InputError(
+                "These files are of a bistatic link, whose half angle changes with the bearing, "
+                "and waves cannot be found from them. radials gives their currents."
+            )
         if stated is not None and abs(checks.number(stated, "frequency") / own - 1) > 0.01:
             warn(f"frequency is {stated:g} Hz, but the files' own {own / 1e6:.5g} MHz is used.")
         return own
@@ -83,7 +87,7 @@ class RadarFiles:
         monopole = MeasuredSpectrum(
             spectra["doppler"].values,
             matrices[..., -1, -1].real.mean(axis=(0, 1)),
-            sector=(bearings[0] - 0.5, bearings[-1] + 0.5),
+            sector=bearings[0] + np.array([-0.5, compass(bearings[-1] - bearings[0]) + 0.5]),
             mask=self.mask,
             name="monopole",
         )
@@ -119,9 +123,7 @@ class RadarFiles:
                 "The land mask does not show where the radar's sea is, so it is taken to lie from "
                 f"{first:.0f} to {compass(first + width):.0f} degrees. If not, give the sector."
             )
-        elif heard.size < sea.size:
-            heard = heard[np.argsort(compass(heard - first))]
-        return heard
+        return heard[np.argsort(compass(heard - first))] if heard.size < sea.size else heard
 
     def wave_cells(self, currents: xr.Dataset) -> tuple[list[slice], np.ndarray]:
         """An array's runs of range cells that share a sea, and the bearing of the beam that speaks

@@ -10,7 +10,7 @@ import xarray as xr
 from seaecho.errors import InputError, ValidityWarning, held_warnings, warn
 from seaecho.geometry.look import Look
 from seaecho.measured.spectrum import MeasuredSpectrum
-from seaecho.results import cf_encoded, described, doppler_coordinate, result_attributes
+from seaecho.results import described, doppler_coordinate, result_attributes
 from seaecho.retrieval.forward.sea_model import SeaModel
 from seaecho.retrieval.forward.wide_beam.spectra import Channels
 from seaecho.retrieval.radar_files import RadarFiles
@@ -40,11 +40,13 @@ def radar_sea_state(files: RadarFiles, retrieve: Retrieve, theory: Theory) -> xr
             doppler=doppler_coordinate(doppler)
         )
         waves.attrs["sea_sector"] = channels.spectrum.settings()["sector"]
-    result = currents.merge(waves.expand_dims("time"))
+    renamed = {name: f"current_{name}" for name in currents if str(name).startswith("qc_")}
+    result = currents.rename(renamed).merge(waves.expand_dims("time"))
+    result["normal_current"].attrs["ancillary_variables"] = " ".join(renamed.values())
     result.attrs |= waves.attrs | result_attributes(
         TITLE, frequency=frequency, **theory.settings(), **files.settings()
     )
-    return cf_encoded(result)
+    return result
 
 
 @functools.lru_cache(maxsize=2)

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.propagation.land import Land
+from seaecho.results import cf_encoded
 from seaecho.retrieval.fit.search import best_fits
 from seaecho.retrieval.fit.third_order import likelier_fits
 from seaecho.retrieval.forward.model import ForwardModel
@@ -29,6 +30,11 @@ from seaecho.retrieval.inputs import (
 from seaecho.retrieval.radar_files import BUILT_IN_LAND, RadarFiles, refuse_radar_keywords
 from seaecho.retrieval.radar_states import radar_sea_state
 from seaecho.retrieval.report.dataset import fitted_sea_state
+from seaecho.retrieval.report.verdict import (
+    warn_of_bad_waves,
+    with_current_verdict,
+    with_wave_verdict,
+)
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.theory import Components, Orders
 
@@ -47,7 +53,7 @@ def retrieve(
     land: Land | None = BUILT_IN_LAND,
     mask: ArrayLike | None = None,
     first_order: str = "file",
-    max_current: float = 1.5,
+    max_current: float = 2.5,
 ) -> xr.Dataset:
     """The most probable sea and current behind one or more looks at one patch.
 
@@ -80,6 +86,8 @@ def retrieve(
         the current's vector NaN, and gives two `wind_from_candidates` and `waves_from_candidates`.
         Where no second order shows, all that describes the waves is NaN. The attribute `flags`
         names each doubt, which is also warned of; `quality_flags` holds the same as bits.
+        `qc_flag` is QARTOD's verdict on the waves and `qc_reasons` says why; `current_qc_flag` and
+        `current_qc_reasons` do that for the currents. Bad values are kept, so check them.
 
         A radar's files give these on a `time` of one value, with the variables of `radials` in
         place of the looks'. A compact radar's range cells share one sea. An array's waves lie on
@@ -100,10 +108,14 @@ def retrieve(
     keywords |= {"depth": depth, "water": water}
     if not isinstance(measured, xr.Dataset):
         refuse_radar_keywords(pattern=pattern, sector=sector, mask=mask)
-        return _retrieve(measured, frequency=frequency, **keywords)
-    files = RadarFiles(measured, pattern, sector, land, mask, first_order, max_current)
-    one = functools.partial(_retrieve, frequency=files.frequency(frequency), **keywords)
-    return radar_sea_state(files, one, checked_theory(**keywords))
+        result = with_current_verdict(_retrieve(measured, frequency=frequency, **keywords))
+    else:
+        files = RadarFiles(measured, pattern, sector, land, mask, first_order, max_current)
+        one = functools.partial(_retrieve, frequency=files.frequency(frequency), **keywords)
+        result = radar_sea_state(files, one, checked_theory(**keywords))
+    result = cf_encoded(with_wave_verdict(result))
+    warn_of_bad_waves(result)
+    return result
 
 
 # The matrices are small: threads gain nothing, and on a busy machine cost much.

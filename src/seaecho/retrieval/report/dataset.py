@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from seaecho.measured.lines.narrow import PARALLEL, crossing_angle
-from seaecho.results import cf_encoded, described, result_attributes
+from seaecho.results import described, result_attributes
 from seaecho.retrieval.fit.posterior import Fit
 from seaecho.retrieval.forward.bands import model_on_bins, on_bins
 from seaecho.retrieval.forward.narrow_beam import NarrowBeam
@@ -91,7 +91,7 @@ def fitted_sea_state(fits: list[Fit], theory: Theory) -> xr.Dataset:
         frequency=looks[0].geometry.frequency,
         **theory.settings(),
     )
-    return cf_encoded(result.assign_attrs(flags=" ".join(flags)))
+    return result.assign_attrs(flags=" ".join(flags))
 
 
 _EFTH = described(

@@ -22,6 +22,7 @@ FLAG_NAMES = (
     "merged_lines",
     "no_bragg_lines",
     "wide_beam",
+    "masked_line",
 )
 
 
@@ -35,10 +36,3 @@ def flag_variable(raised: Iterable[str]) -> xr.Variable:
         "flag_meanings": " ".join(masks),
     }
     return xr.Variable((), np.int32(sum(masks[name] for name in set(raised))), attrs)
-
-
-def flag_counts(flags: xr.DataArray) -> dict[str, int]:
-    """How many values of a flag variable raise each flag that any does."""
-    values = np.nan_to_num(flags.values).astype(np.int32)
-    counts = {name: int((values >> bit & 1).sum()) for bit, name in enumerate(FLAG_NAMES)}
-    return {name: count for name, count in counts.items() if count}

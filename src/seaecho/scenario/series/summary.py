@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from seaecho.retrieval.report.flag_bits import flag_counts
+from seaecho.measured.qc import BAD, GOOD, MEANINGS, SUSPECT, reason_counts
+from seaecho.retrieval.report.verdict import without_bad
 from seaecho.scenario.series.arguments import QUANTITIES, theory_in_words, theory_summary
 from seaecho.scenario.summary import Summary, aligned, counted, number, shown
 
@@ -14,11 +15,12 @@ _MOST_ROWS = 12
 
 
 def series_summary(result: xr.Dataset) -> Summary:
-    """An array's figures are the medians of its cells."""
+    """An array's figures are the medians of its cells. What is bad is only counted."""
     time, cells = result["time"].values, result["hs"].dims[1:]
+    result = without_bad(result)
     rows = result[[*_COLUMNS, "hs_interval", "reason"]].isel(time=slice(_MOST_ROWS)).compute()
     labels = np.datetime_as_string(time, "s", "UTC") if time.dtype.kind == "M" else time
-    hs = result["hs"].to_series().dropna()
+    hs, flags = result["hs"].to_series().dropna(), result["qc_flag"].values
     return {
         **theory_summary(result),
         "site": result.attrs.get("site"),
@@ -34,7 +36,9 @@ def series_summary(result: xr.Dataset) -> Summary:
         "median_hs_m": number(hs.median()),
         "min_hs_m": number(hs.min()),
         "max_hs_m": number(hs.max()),
-        "flags": flag_counts(result["quality_flags"]),
+        "flags": reason_counts(result["quality_flags"]),
+        "qc": {MEANINGS[flag]: int((flags == flag).sum()) for flag in (GOOD, SUSPECT, BAD)},
+        "qc_reasons": reason_counts(result["qc_reasons"]),
         "first_results": [
             {
                 "time": labels[n].item(),
@@ -73,18 +77,24 @@ def series_lines(summary: Summary) -> Iterator[str]:
             f"Hs runs from {summary['min_hs_m']:.2f} to {summary['max_hs_m']:.2f} m, in "
             f"{summary['with_waves']:,} of {summary['results']:,} results"
         )
-    flags = ", ".join(f"{name} ({count:,})" for name, count in summary["flags"].items())
-    yield f"Flags: {flags or 'none'}"
+    counts = ", ".join(f"{count:,} {name}" for name, count in summary["qc"].items())
+    yield f"Waves: {counts}" + " and left out" * bool(summary["qc"]["bad"])
+    for label, key in (("Reasons", "qc_reasons"), ("Flags", "flags")):
+        raised = ", ".join(f"{name} ({count:,})" for name, count in summary[key].items())
+        yield f"{label}: {raised or 'none'}"
 
 
 def series_table(result: xr.Dataset) -> xr.Dataset:
-    """One row for each time, and for each of an array's cells."""
+    """One row for each time, and for each of an array's cells. What is bad is blank."""
     columns: dict[str, xr.DataArray] = {}
+    result = without_bad(result)
     for name, (key, *_) in QUANTITIES.items():
         if name in result:
             low, high = (result[f"{name}_interval"].isel(bound=n, drop=True) for n in (0, 1))
             columns |= {key: result[name], f"{key}_low": low, f"{key}_high": high}
     if "range" in result["hs"].dims:
         columns["normal_current_ms"] = result["normal_current"]
-    table = xr.Dataset(columns | {name: result[name] for name in ("quality_flags", "reason")})
+    flags = ["quality_flags", "reason", "qc_flag", "qc_reasons"]
+    flags += ["current_qc_flag"] * ("current_speed_ms" in columns or "normal_current_ms" in columns)
+    table = xr.Dataset(columns | {name: result[name] for name in flags})
     return table.rename(range="range_m") if "range" in table.dims else table

@@ -9,7 +9,9 @@ from pathlib import Path
 import xarray as xr
 
 from seaecho.errors import InputError
+from seaecho.measured.qc import BAD, MEANINGS, reason_counts
 from seaecho.results import along
+from seaecho.retrieval.report.verdict import SPAN, with_wave_verdict, without_bad
 from seaecho.retrieval.retrieve import retrieve
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.series.arguments import (
@@ -22,6 +24,7 @@ from seaecho.scenario.series.arguments import (
 )
 from seaecho.scenario.series.spectra import retrieved_series
 from seaecho.scenario.series.summary import series_lines, series_summary, series_table
+from seaecho.scenario.series.times import Across
 from seaecho.scenario.summary import Summary, aligned, number
 from seaecho.scenario.verb import Verb
 
@@ -32,7 +35,8 @@ def _compute(
     scenario: Scenario, store: Path | None = None, scheduler: str | None = None
 ) -> xr.Dataset:
     """Of [sea] only the depth is used: its waves and current are what is to be found."""
-    if (series := retrieved_series(scenario, store, scheduler)) is not None:
+    across = Across(with_wave_verdict, SPAN)
+    if (series := retrieved_series(scenario, store, scheduler, across)) is not None:
         return series
     if store or scheduler:
         raise InputError(
@@ -45,7 +49,7 @@ def _compute(
 def _summary(result: xr.Dataset) -> Summary:
     if "time" in result.dims:
         return series_summary(result)
-    flags = result.attrs["flags"].split()
+    flags, result = result.attrs["flags"].split(), without_bad(result)
     return {
         **{key: number(result[name]) for name, (key, *_) in QUANTITIES.items()},
         "intervals_90": {
@@ -55,18 +59,25 @@ def _summary(result: xr.Dataset) -> Summary:
         "wind_from_candidates_deg": _known(result["wind_from_candidates"]),
         "waves_from_candidates_deg": _known(result["waves_from_candidates"]),
         "flags": flags,
+        **{key: _verdict(result, key) for key in ("qc", "current_qc")},
         "not_measured": _NO_SECOND_ORDER if "no_second_order" in flags else None,
         "model_error_db": float(result["model_error"]),
         **theory_summary(result),
         "looks": [
             {
                 **look_summary(look),
+                "normal_current_ms": number(look["normal_current"]),
                 "normal_current_interval_ms": _known(look["normal_current_interval"]),
                 "second_order_snr_db": float(look["second_order_snr"]),
             }
             for look in along(result, "look")
         ],
     }
+
+
+def _verdict(result: xr.Dataset, name: str) -> Summary:
+    reasons = list(reason_counts(result[f"{name}_reasons"]))
+    return {"flag": MEANINGS[int(result[f"{name}_flag"])], "reasons": reasons}
 
 
 def _known(values: xr.DataArray) -> list[float]:
@@ -85,6 +96,8 @@ def _lines(summary: Summary) -> Iterator[str]:
             rows.append([label, format(summary[key], form), " to ".join(ends)])
         elif either := summary.get(f"{name}_candidates_deg"):
             rows.append([label, " or ".join(format(value, form) for value in either), ""])
+        elif summary["current_qc" if name.startswith("current") else "qc"]["flag"] == MEANINGS[BAD]:
+            rows.append([label, "bad, left out", ""])
         elif summary["not_measured"] and not name.startswith("current"):
             rows.append([label, "not measured", ""])
         else:
@@ -93,8 +106,10 @@ def _lines(summary: Summary) -> Iterator[str]:
     if summary["not_measured"]:
         yield f"The waves were not measured: {summary['not_measured']}."
     for look in summary["looks"]:
-        low, high = look["normal_current_interval_ms"]
         yield look_heading(look)
+        if look["normal_current_ms"] is None:
+            continue
+        low, high = look["normal_current_interval_ms"]
         echo = f"; second order {look['second_order_snr_db']:z.0f} dB above the noise"
         yield (
             f"  Current {look['normal_current_ms']:+z.2f} m/s outward ({low:+z.2f} to "
@@ -104,10 +119,14 @@ def _lines(summary: Summary) -> Iterator[str]:
         f"Misfit beyond the scatter: {summary['model_error_db']:.1f} dB. "
         f"Flags: {', '.join(summary['flags']) or 'none'}"
     )
+    for label, each in (("Waves", summary["qc"]), ("Currents", summary["current_qc"])):
+        yield f"{label}: {each['flag']}" + f" ({', '.join(each['reasons'])})" * bool(
+            each["reasons"]
+        )
 
 
 def _table(result: xr.Dataset) -> xr.Dataset:
-    return series_table(result) if "time" in result.dims else result[["efth"]]
+    return series_table(result) if "time" in result.dims else without_bad(result)[["efth"]]
 
 
 VERB = Verb(
