@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -175,3 +177,8 @@ def test_units_in_cells_are_named_as_the_cause(tmp_path, delimiter, units):
     path = table(tmp_path, f"doppler{delimiter}power", *columns, delimiter=delimiter)
     with pytest.raises(se.InputError, match=r"line 2: .* has a unit beside a number"):
         se.read_doppler(path, look=LOOK)
+
+
+def test_the_receiver_s_part_of_a_cross_section_names_no_receiver():
+    path = Path(__file__).parents[1] / "compatibility" / "0.1.0" / "cross-section.nc"
+    np.testing.assert_allclose(se.read_doppler(path).power, xr.load_dataset(path).total)

@@ -38,6 +38,7 @@ def times_of(folder, headings, cells, name="a.csv"):
         ("Time,Doppler,Power\n(UTC+8)", "2024-02-14 05:30"),
         ("local time,UTC", "2024-02-14 05:30,2024-02-13 21:30"),
         ("time,tz", "2024-02-14 05:30,+08:00"),
+        ("date,hour,second_order", "2024-02-13,21.5,7"),
         ("Zeit", "13.02.2024 21:30"),
         ("date,time", "2024-02-13,21:30"),
         ("time,date", "9:30 PM,13-Feb-2024"),
@@ -174,17 +175,29 @@ TOP = ",".join(map(str, DOPPLER))
         "Recorded,Doppler,Power\nUTC+1,Hz,dB\n" + rows("2024-02-01 10:00", "2024-02-01 11:00"),
         "year,month,day,hour,f,p\n" + rows("2024,2,1,9", "2024,2,1,10"),
         f"date,time (JST),{TOP}\n" + across("2024-02-01,18:00", "2024-02-01,19:00"),
+        f"{TOP}\n" + across("2024-02-01T09:00", "2024-02-01T10:00"),
         f"time,{TOP}\n" + across("1706778000", "1706781600"),
         f"doppler_hz,2024-02-01,2024-02-01\n,09:00,10:00\n{DOWN}",
         f"time (UTC+8),2024-02-01 17:00,2024-02-01 18:00\nHz,dB,dB\n{DOWN}",
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_layouts_of_a_series(text, tmp_path):
     (tmp_path / "a.csv").write_text(text)
     series = SpectrumSeries(tmp_path / "a.csv", look=se.Look())
     assert_array_equal(series.times, np.array(["2024-02-01T09", "2024-02-01T10"], "M8[h]"))
     assert_allclose(series.read(1).power, 10**-14.9)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [("date,time (UTC+8)", "2024-02-14,05:30"), ("year,month,day,hour", "2024,2,13,21.5")],
+)
+def test_a_table_of_waves_has_its_times_read_alike(headings, cells, tmp_path):
+    bins = (f"{cells},{f / 20},{d},0.01" for f in range(1, 14) for d in range(0, 360, 30))
+    text = f"{headings},frequency_hz,waves_from_deg,density\n" + "\n".join(bins)
+    (tmp_path / "a.csv").write_text(text)
+    assert se.read_waves(tmp_path / "a.csv").hs.time == MOMENT
 
 
 def test_counts_and_parts_in_array_files(tmp_path):

@@ -40,6 +40,8 @@ _PARTS = {
     "minute": "minute|minutes|min|mn|mi|mm",
     "second": "second|seconds|sec|ss",
 }
+# A part's name may have a zone or a unit after it, but second_order is no time.
+_PART = r"(utc |local )?({})( (local|lt|utc|\w\w\w?t|\d+|h|s|min|hh|mm|ss)\b.*)?"
 _SECONDS_IN = {"days?": 86400, "h(ours?|rs?)?": 3600, "min(ute)?s?": 60, "s(ec(ond)?s?)?": 1}
 _EXCEL, _UNIX = "1899-12-30", "1970-01-01"
 # A count's size tells its kind: its limits, the seconds in one, and its value on a known day.
@@ -85,7 +87,7 @@ def time_columns(headings: Iterable[object], cells: Iterable[str] = ()) -> dict[
             texts.get(position, ""),
         )
         free = (part for part in _PARTS if part not in found.values())
-        part = next((p for p in free if re.fullmatch(rf"(utc )?({_PARTS[p]})( .*)?", words)), None)
+        part = next((p for p in free if re.fullmatch(_PART.format(_PARTS[p]), words)), None)
         if DATE.match(text) or CLOCK.match(text) or (not part and re.fullmatch(_STAMP, words)):
             part = "stamp"
         if part:
@@ -250,8 +252,8 @@ def _dates(heading: str, cells: Sequence[str], path: str | Path) -> list[str] | 
         return None if CLOCK.match(cells[0]) else list(cells)
     words, unit = _words(heading), _unit(heading.partition(" since ")[0])
     if unit and (start := re.search(r"(?i)since[ _]([^)\]]+)", heading)):
-        origin = parse_time(start[1], f"The origin in the heading {heading!r} of {path}")
-        return [f"{text}Z" for text in _after(str(origin), values * unit, path)]
+        origin = str(parse_time(start[1], f"The origin in the heading {heading!r} of {path}"))
+        return [f"{text}Z" for text in _after(origin, values * unit, path)]
     whole = [re.sub(r"\.0*$", "", cell) for cell in cells]
     if all(re.fullmatch(r"(19|20)\d\d(0\d|1[0-2])[0-3]\d([0-2]\d(\d\d){0,2})?", x) for x in whole):
         return [f"{x[:8]}T{x[8:]}".rstrip("T") for x in whole]

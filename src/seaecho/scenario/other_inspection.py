@@ -11,7 +11,7 @@ from seaecho.io.pattern import read_gain_pattern
 from seaecho.io.table import read_table
 from seaecho.io.text import read_text
 from seaecho.io.waves import arrays
-from seaecho.scenario.load import load_scenario, tables_of
+from seaecho.scenario.load import load_scenario, naming, read_tables
 from seaecho.scenario.summary import Inspection
 
 _POINTS = "seaecho.plot.points:draw_points"
@@ -26,8 +26,12 @@ def only(files: list[Path]) -> Path:
 
 
 def inspect_scenario(files: list[Path]) -> Inspection:
-    tables = tables_of(load_scenario(only(files)))
-    lines = [f"{files[0]}: a scenario, whose keys are valid", f"Tables: {', '.join(tables)}"]
+    tables, faults = read_tables(only(files))
+    with naming(files[0], faults):  # which refuses lines that could not be read
+        pass
+    if "sweep" not in tables:  # whose axes may stand in for keys that are needed
+        load_scenario(files[0])
+    lines = [f"{files[0]}: a scenario", f"Tables: {', '.join(tables)}"]
     return Inspection({"tables": tables}, lines, ["The files that it names were not read."], "", ())
 
 

@@ -14,7 +14,7 @@ from seaecho.io.radars.seasonde import FIELDS
 from seaecho.radar.crossed_loop import loop_response
 from seaecho.signal.cross_spectra import covariance
 from tests.io.radars.samples import START, cs_bytes, cs_values, pattern_text, saved
-from tests.support import shared
+from tests.support import EXAMPLES, shared
 
 REAL = {
     "BML1": {
@@ -252,3 +252,12 @@ def test_a_junk_position_gives_way_to_another_file_s(junk, tmp_path):
     ):
         with pytest.warns(se.ValidityWarning, match="junk for the radar's position"):
             assert read().attrs.get("latitude") == latitude
+
+
+@pytest.mark.filterwarnings("ignore::seaecho.ValidityWarning")
+def test_a_map_from_a_file_with_a_junk_position_lies_at_the_pattern_s(tmp_path):
+    content = bytearray((EXAMPLES / "compact.cs").read_bytes())
+    struct.pack_into(">2d", content, content.index(b"LOCA") + 8, 3e-317, 2e-77)
+    pattern = se.read_pattern(EXAMPLES / "loop_pattern.txt")
+    found = se.radials(se.read_radar(saved(tmp_path, content)), pattern=pattern)
+    assert (found.radar_latitude, found.radar_longitude) == (42.5, -8.75)

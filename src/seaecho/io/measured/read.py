@@ -208,7 +208,9 @@ def _one_spectrum(
             f"{path} has spectra along several dimensions, {others}. Save those of one patch at "
             "one time in a file of their own, or call the dimension of time `time`."
         )
-    if column := next((n for n in LABELS if n in dataset and dataset[n].dims == (along,)), None):
+    # In a cross section, `receiver` is a part of the echo, beside `transmitter`.
+    columns = [n for n in LABELS if n != "receiver" or not {"transmitter", "patch"} & set(dataset)]
+    if column := next((n for n in columns if n in dataset and dataset[n].dims == (along,)), None):
         labels = list(dict.fromkeys(dataset[column].values.astype(str).tolist()))
         label = labels[_place(path, labels, receiver)]
         return dataset.isel({along: dataset[column].values.astype(str) == label}), label

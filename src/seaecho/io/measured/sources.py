@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -99,8 +98,10 @@ def _spectra_against_time(table: Table) -> xr.Dataset | None:
         under = rows[at + 1].cells if rows[at + 1 :] else []
         if len(top.cells) > 2 and all(map(DATE.match, top.cells[1:])):
             return _times_along_the_top(table, rows[:at], rows[at:])
-        sides = len(list(takewhile(lambda cell: not NUMBER.fullmatch(cell), top.cells))) or 1
-        numbered = len(top.cells) > MIN_BINS and all(map(NUMBER.fullmatch, top.cells[sides:]))
+        if len(under) == len(top.cells) + 1 and NUMBER.fullmatch(top.cells[0]):
+            top = Row(top.line, ["", *top.cells])  # R leaves out the corner
+        sides = len(time_columns(top.cells[:8], under)) or 1
+        numbered = sum(bool(NUMBER.fullmatch(cell)) for cell in top.cells) >= MIN_BINS
         if numbered and len(time_columns(top.cells[:sides], under)) == sides:
             body = replace(table, headings=[top], rows=rows[at + 1 :])
             power = [body.column(n, gaps=True) for n in range(sides, len(top.cells))]

@@ -158,7 +158,7 @@ def _attributes(path: str | Path, notes: dict[str, list[str]]) -> dict:
     if bearing.size:
         attrs["antenna_bearing"] = float(bearing[0])
     try:
-        latitude, longitude = map(float, notes.get("site lat lon") or [0, 0])
+        latitude, longitude = map(float, notes.get("site lat lon") or ["0", "0"])
     except ValueError:
         latitude = longitude = math.nan
     attrs |= known_position(path, latitude, longitude)
