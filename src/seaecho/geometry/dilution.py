@@ -14,6 +14,10 @@ def dilution(half_angle: np.ndarray, normal: np.ndarray, used: np.ndarray) -> np
     trace = weight.sum(axis=0)
     # The difference between the two eigenvalues of AᵀA, whose sum is the trace.
     spread = np.abs(np.sum(weight * np.exp(2j * np.radians(np.where(used, normal, 0))), axis=0))
-    determinant = (trace**2 - spread**2) / 4
+    return dilution_of(trace, (trace**2 - spread**2) / 4)
+
+
+def dilution_of(trace: np.ndarray, determinant: np.ndarray) -> np.ndarray:
+    """√trace (AᵀA)⁻¹, from the trace and the determinant of AᵀA."""
     solvable = determinant > 1e-13 * trace**2
     return np.sqrt(np.divide(trace, determinant, out=np.full_like(trace, np.inf), where=solvable))

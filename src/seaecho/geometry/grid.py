@@ -54,12 +54,7 @@ class Grid:
             math.ceil(np.ptp(places) / step + 2 * radius / cell - 1e-9) + 1
             for places, step in zip((north, east), steps, strict=True)
         ]
-        if math.prod(counts) * layers > MAX_CELLS:
-            raise InputError(
-                f"The map would have {counts[0]:,} by {counts[1]:,} cells for each of {layers} "
-                f"receivers; the limit is {MAX_CELLS:,} in all. Use larger cells or a smaller "
-                "radius, and check the sites' positions."
-            )
+        _check_size(counts, layers)
         north, east = (
             (places.min() + places.max()) / 2 + step * (np.arange(count) - (count - 1) / 2)
             for places, step, count in zip((north, east), steps, counts, strict=True)
@@ -71,6 +66,17 @@ class Grid:
                 "radius, or sites on a plane."
             )
         return cls(north, east, geographic)
+
+    @classmethod
+    def within(cls, region: Region, *, origin: Position, cell: float, layers: int) -> "Grid":
+        """The cells that fill a region, of a lattice through `origin` that does not move."""
+        steps = cell / np.array(degree_lengths(origin.latitude))
+        starts = np.array([origin.latitude, origin.longitude])
+        first = np.floor(((region.south, region.west) - starts) / steps)
+        counts = np.ceil(((region.north, region.east) - starts) / steps) - first + 1
+        _check_size(counts.astype(int).tolist(), layers)
+        north, east = (starts[n] + steps[n] * (first[n] + np.arange(counts[n])) for n in (0, 1))
+        return cls(north[np.abs(north) < 90], east, True)
 
     @property
     def dims(self) -> tuple[str, str]:
@@ -108,6 +114,15 @@ class Grid:
             north: xr.Variable(north, self.north, _AXES[north]),
             east: xr.Variable(east, self.east, _AXES[east]),
         }
+
+
+def _check_size(counts: list[int], layers: int) -> None:
+    if math.prod(counts) * layers > MAX_CELLS:
+        raise InputError(
+            f"The map would have {counts[0]:,} by {counts[1]:,} cells for each of {layers} "
+            f"receivers; the limit is {MAX_CELLS:,} in all. Use larger cells or a smaller "
+            "radius, and check the sites' positions."
+        )
 
 
 def degree_lengths(latitude: Any) -> tuple[Any, Any]:

@@ -1,7 +1,7 @@
 """The dataset of totals: current vectors on `time` and a grid, or on `point`.
 
-`site` names each link that gave radials or ellipticals. The attributes are `radius` and, on a
-grid, `cell_size`, both in metres.
+`site` names each link that gave radials or ellipticals. The attributes are `origin_latitude` and
+`origin_longitude`, and in metres `radius` and, on a grid, `cell_size`.
 """
 
 from collections.abc import Hashable, Mapping
@@ -10,12 +10,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seaecho.bounds import Bounds
 from seaecho.measured import qc
 from seaecho.results import described
 
 TITLE = "Current vectors"
+MAX_DILUTION = 2.0  # the limit of Europe's networks
+RADIUS = Bounds(at_least=100, at_most=1e5, unit="m", remedy="Check its unit.")
 COMPONENTS = ("eastward_current", "northward_current")
 TESTS = ("dilution", "speed", "location", "source")  # add new ones at the end
+_ENDS = ("site_latitude", "site_longitude", "transmitter_latitude", "transmitter_longitude")
 _ATTRIBUTES = {
     f"{way}_current{suffix}": described(
         f"{words}{way} current",
@@ -30,8 +34,7 @@ _ATTRIBUTES = {
     "vector_flag": described("the VFLG of an LLUV file", "1"),
     "radial_count": described("radials used from each site", "1"),
     "site": {"long_name": "site"},
-    "site_latitude": described("latitude of the site's receiver", "degree"),
-    "site_longitude": described("longitude of the site's receiver", "degree"),
+    **{name: described(name.replace("_", "'s "), "degree") for name in _ENDS},
 }
 
 
@@ -46,9 +49,10 @@ def completed(
     counts: np.ndarray,
     tests: Mapping[str, Any],
 ) -> xr.Dataset:
-    """Vectors with their verdict, and their `counts` from sites of these latitudes and longitudes.
+    """Vectors with their verdict, and their `counts` from these sites.
 
-    The axes of `counts` are time, site and place.
+    Each site has its receiver's latitude and longitude, and then its transmitter's. The axes of
+    `counts` are time, site and place.
     """
     east = vectors[COMPONENTS[0]].variable
     added = qc.verdict({name: tests.get(name, qc.NOT_EVALUATED) for name in TESTS}, east)
@@ -59,11 +63,7 @@ def completed(
         added[name] = vectors[name].variable.copy(deep=False)
         error = f" {name}_error" * (f"{name}_error" in vectors)
         added[name].attrs["ancillary_variables"] = f"qc_flag qc_reasons{error}"
-    latitude, longitude = np.reshape(list(sites.values()), (-1, 2)).T
-    labels = {
-        "site": np.array(list(sites), str),
-        "site_latitude": latitude,
-        "site_longitude": longitude,
-    }
+    places = np.reshape(list(sites.values()), (-1, len(_ENDS))).T
+    labels = {"site": np.array(list(sites), str), **dict(zip(_ENDS, places, strict=True))}
     coords = {name: vector_variable(name, "site", values) for name, values in labels.items()}
     return vectors.assign_coords(coords).assign(added)

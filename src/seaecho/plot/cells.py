@@ -112,8 +112,9 @@ def tiles(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
     """The corners of a square round each place, a little wider than their usual spacing."""
     places, km = np.column_stack([longitude, latitude]), unit_lengths(latitude.mean())
     distinct = np.unique(places, axis=0) * km
-    side = np.median(KDTree(distinct).query(distinct, [2])[0]) if len(distinct) > 1 else 1.0
-    return places[:, None] + 1.1 * _CORNERS * side / km
+    rank = min(4, len(distinct))  # on a lattice, the third neighbour is the longer step away
+    side = np.median(KDTree(distinct).query(distinct, [rank])[0]) if rank > 1 else 1.0
+    return places[:, None] + 1.05 * _CORNERS * side / km
 
 
 def fill(axes: Axes, corners: np.ndarray, values: np.ndarray, style: dict[str, Any]) -> None:
@@ -131,7 +132,7 @@ def _links(result: xr.Dataset) -> list[tuple[str, Any, Any]]:
             )
             for end in ("site", "transmitter")
         ]
-        names = [name.partition(" from ")[0] for name in np.ravel(result["site"]).astype(str)]
+        names = [str(name).partition(" from ")[0] for name in np.ravel(result["site"])]
         return list(zip(names, *ends, strict=True))
     name = result.attrs.get("receiver_site") or result.attrs.get("site") or "radar"
     if "radar_latitude" not in result.attrs:

@@ -39,9 +39,6 @@ def draw_currents(result: xr.Dataset) -> Figure:
     return figure
 
 
-draw_radials = draw_currents
-
-
 def is_series(result: xr.Dataset) -> bool:
     """Whether the picture of these currents has a second panel, against time."""
     return "normal_current" in result and result.sizes.get("time", 1) > 1

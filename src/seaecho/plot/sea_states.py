@@ -9,12 +9,13 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure, SubFigure
 
-from seaecho.measured.qc import SUSPECT, unless_bad
+from seaecho.measured.qc import SUSPECT
 from seaecho.plot.cells import colour_bar, first_filled, frame, moment, plot_cells
 from seaecho.plot.radials import plot_currents
 from seaecho.plot.style import BLUE, GREEN, RED, literal, new_figure, tidy
 from seaecho.results import settings_of
 from seaecho.retrieval.report.flag_bits import flag_variable
+from seaecho.retrieval.report.verdict import without_bad
 
 HIGHEST_FREQUENCY = 0.5  # Hz, of the waves that are drawn
 _MOST_TIMES = 2000
@@ -26,6 +27,7 @@ def draw_sea_states(result: xr.Dataset) -> Figure:
     if "time" not in result.dims:
         result = result.expand_dims("time")
     result = result.isel(time=slice(None, None, result.sizes["time"] // _MOST_TIMES + 1))
+    result = without_bad(result)
     cells, mapped = "range" in result["hs"].dims, "range" in result.dims
     heights = [4.2] * mapped + [6.0] * (result.sizes["time"] > 1 or not mapped)
     figure = new_figure(10, sum(heights) + 0.5)
@@ -47,22 +49,22 @@ def _maps(figure: SubFigure, result: xr.Dataset) -> None:
     if first["hs"].ndim:
         _wave_map(left, first)
         return
-    first["hs"] = unless_bad(first, "hs")
     low, high = first["hs_interval"].values
     title = (
         f"Hs {first['hs']:.2f} m ({low:.2f} to {high:.2f}), peak period {first['tp']:.1f} s,\n"
         f"waves from {first['waves_from']:.0f}°, wind from {first['wind_from']:.0f}°"
     )
     plot_wave_spectrum(
-        left, first, title if first["hs"].notnull() else "The waves were not measured"
+        left,
+        first,
+        title if first["hs"].notnull() else "The waves were not measured, or are flagged bad",
     )
 
 
 def _wave_map(axes: Axes, result: xr.Dataset) -> None:
-    hs = unless_bad(result, "hs")
-    named = [name for name in hs.attrs.get("ancillary_variables", "").split() if "qc_flag" in name]
-    if named:
-        doubtful = hs.notnull() & (result[named[0]] == SUSPECT)
+    hs = result["hs"]
+    if "qc_flag" in result:
+        doubtful = result["qc_flag"] == SUSPECT
     else:  # an older result; every beam is one look, so that flag marks no cell out
         doubtful = (result["quality_flags"] & ~flag_variable(["poor_geometry"])) != 0
     sound = hs.where(~doubtful)
@@ -94,7 +96,7 @@ def _series(figure: SubFigure, result: xr.Dataset, cells: bool) -> None:
         if result[f"{name}_from"].notnull().any():
             _with_interval(direction, result, f"{name}_from", colour, name)
         elif not cells:
-            either = _sound(result, f"{name}_from_candidates").transpose("candidate", "time").values
+            either = result[f"{name}_from_candidates"].transpose("candidate", "time").values
             style = {"color": colour, "fillstyle": "none", "markersize": 4}
             direction.plot(np.tile(time, 2), either.ravel(), "o", label=f"{name}, either", **style)
     direction.set(ylim=(0, 360), yticks=range(0, 361, 90))
@@ -110,14 +112,8 @@ def _series(figure: SubFigure, result: xr.Dataset, cells: bool) -> None:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
 
 
-def _sound(result: xr.Dataset, name: str) -> xr.DataArray:
-    """A quantity of the waves, but not where their height is flagged bad."""
-    bad = unless_bad(result, "hs").isnull() & result["hs"].notnull()
-    return result[name].where(~bad).compute()
-
-
 def _with_interval(axes: Axes, result: xr.Dataset, name: str, colour: str, label: str) -> None:
-    values, ends = (_sound(result, each) for each in (name, f"{name}_interval"))
+    values, ends = result[name].compute(), result[f"{name}_interval"].compute()
     if "range" in values.dims:
         values, ends = (each.median(("range", "bearing")) for each in (values, ends))
     time, (low, high) = result["time"].values, ends.transpose("bound", "time").values

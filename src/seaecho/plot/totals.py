@@ -4,14 +4,16 @@ import itertools
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 
 from seaecho.measured.qc import unless_bad
 from seaecho.plot.cells import colour_bar, fill, moment, step_of, tiles, top_speed, unwrapped
 from seaecho.plot.style import INK, SERIES, literal
 
 _ARROWS_ACROSS = 45
+_SPEEDS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.05, 0.7, 128)))  # pale enough for arrows
 
 
 def plot_vectors(axes: Axes, maps: list[xr.Dataset], *, alone: bool) -> list[np.ndarray]:
@@ -31,7 +33,7 @@ def plot_vectors(axes: Axes, maps: list[xr.Dataset], *, alone: bool) -> list[np.
         corners = tiles(x, y)
         places.append(corners.reshape(-1, 2))
         if alone:
-            scale = {"cmap": "YlGnBu", "norm": Normalize(0, 1.25 * top)}
+            scale = {"cmap": _SPEEDS, "norm": Normalize(0, 1.25 * top)}
             fill(axes, corners, np.hypot(u, v), scale)
             colour_bar(axes, scale, "Speed (m/s)", "max")
         # One arrow to each square of whole cells, so that they neither crowd nor form stripes.

@@ -16,6 +16,7 @@ KINDS = {"rdls": "radials", "elps": "ellipticals", "tots": "totals"}
 NO_VALUE = 999.0
 _HEAD_BYTES, _MAX_BYTES = 2**15, 2**27
 _KEY = re.compile(r"^[ \t]*%(\w+):(.*)", re.MULTILINE)
+_KEPT = ("TableRows", "TableColumnTypes", "RangeCells", "SiteSource")  # few, for years of files
 _SECONDS = {"sec": 1, "min": 60, "hou": 3600}
 # Each key's attribute, the factor to SI units, and the unit that follows its number.
 NUMBERS = {
@@ -117,7 +118,8 @@ def read_header(path: Path) -> Header:
         time = parse_time(local - timedelta(minutes=round(60 * offset)))
     except (ValueError, OverflowError):
         raise InputError(f"{path}: %TimeStamp is {keys['TimeStamp']!r:.60}, not a date.") from None
-    return Header(path, kind, time, attrs, keys)
+    later = {key: value for key, value in keys.items() if key.endswith(_KEPT)}
+    return Header(path, kind, time, attrs, later)
 
 
 def read_columns(header: Header) -> tuple[dict[str, np.ndarray], str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -92,6 +93,27 @@ def shared_cells(headers: Sequence[Header]) -> tuple[Cells, dict[Any, str]]:
     return cells_of(headers[0], readable()), faults
 
 
+def series_of(paths: Sequence[Path]) -> tuple[list[tuple[list[Header], Cells]], list[str]]:
+    """Many sites' files sorted into series, and why each file that is in none was left out."""
+    groups: dict[tuple, list[Header]] = {}
+    faults, series = [], []
+    for path in paths:
+        try:
+            header = read_header(path)
+            groups.setdefault((header.kind, *map(header.attrs.get, _SHARED)), []).append(header)
+        except InputError as error:
+            faults.append(str(error))
+    for headers in groups.values():
+        headers.sort(key=lambda header: header.time)
+        try:
+            cells, unread = shared_cells(headers)
+            series.append(([header for header in headers if header.path not in unread], cells))
+            faults += unread.values()
+        except InputError as error:
+            faults.append(str(error))
+    return series, faults
+
+
 def read_maps(headers: Sequence[Header], cells: Cells | None = None) -> xr.Dataset:
     """The files as one dataset, on their own cells or on those of a longer series."""
     files = [read_rows(header) for header in headers]
@@ -137,7 +159,7 @@ def read_maps(headers: Sequence[Header], cells: Cells | None = None) -> xr.Datas
     for name in names:
         if isinstance(name, tuple):
             counts[list(sites).index(name[0])] += gathered(name, np.int32(0))
-    places = {site: name[1:] for site, name in sites.items()}
+    places = {site: name[1:] * 2 for site, name in sites.items()}
     return vector_map.completed(result, places, np.moveaxis(counts, 0, 1), tests)
 
 
@@ -176,7 +198,8 @@ def _flags(header: Header, table: Rows) -> Rows:
             given = np.where(np.isnan(values) | (values == 0), qc.MISSING, values)
             _refuse(header, ~np.isin(given, list(qc.MEANINGS)), f"has no QARTOD flag in {column}")
             test = "source" if header.kind == "totals" else columns.FLAGS.get(column, "source")
-            flags[test] = _worse(given, flags.get(test, qc.NOT_EVALUATED))
+            for each in {test} if "PRIM" in table else {test, "source"}:
+                flags[each] = _worse(given, flags.get(each, qc.NOT_EVALUATED))
     if "VFLG" in table and header.kind != "totals":
         outside = qc.graded(bad=True, evaluated=marks & columns.OUTSIDE != 0)
         flags["location"] = _worse(outside, flags.get("location", qc.NOT_EVALUATED))

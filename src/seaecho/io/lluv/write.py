@@ -31,7 +31,7 @@ _TOTAL = "LOND LATD VELU VELV VFLG UQAL VQAL CQAL XDST YDST RNGE BEAR VELO HEAD"
 _DECIMALS = {"LOND": 7, "LATD": 7, "XDST": 4, "YDST": 4, "RNGE": 4}  # and otherwise 3
 _DERIVED = ("XDST", "YDST")
 _INVALID = 64  # the VFLG of a bad vector, for programs that read no QARTOD flag
-# QARTOD's name of each test, and the words that mark its thresholds among the settings.
+# QARTOD's name of each test, and how the names of its thresholds start.
 _QARTOD = {
     "syntax": ("syntax", "syntax"),
     "speed": ("maximum_velocity", "speed"),
@@ -39,7 +39,7 @@ _QARTOD = {
     "count": ("radial_count", "count"),
     "spatial_median": ("spatial_median", "median"),
     "temporal_change": ("temporal_gradient", "change"),
-    "mean_bearing": ("avg_radial_bearing", "bearing"),
+    "mean_bearing": ("avg_radial_bearing", "mean_bearing"),
 }
 
 
@@ -236,9 +236,9 @@ def _test_lines(result: xr.Dataset) -> Iterator[str]:
     limits = settings_of(result).get("quality") or {} if "settings" in result.attrs else {}
     for test, (name, word) in _QARTOD.items() if "qc_tests" in result else ():
         given = [
-            f"{key}={value:g}"
+            f"{key}={value}"
             for key, value in limits.items()
-            if word in key and isinstance(value, int | float)
+            if key.startswith(word) and value is not None
         ]
         column = current_map.TESTS[test]
         yield (

@@ -1,0 +1,89 @@
+"""Current vectors at every time of a network's files, whatever their kinds."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from seaecho.currents.network import Network
+from seaecho.currents.sources import Pending, Source, from_dataset, from_files
+from seaecho.currents.totals import Combiner
+from seaecho.errors import InputError, warn
+from seaecho.geometry.position import Position
+from seaecho.io.text import matching
+from seaecho.measured.current_map import map_variable
+from seaecho.runner.folder import is_vacant
+from seaecho.runner.store import open_store
+from seaecho.scenario.schema import Scenario
+from seaecho.scenario.series.radials import map_of_spectra, quality_arguments
+from seaecho.scenario.series.times import Times, over_times
+from seaecho.scenario.tables.measured import Measured
+
+_TRIALS = 24  # if so many periods fail, from all through a series, the fault is in the settings
+
+
+def combined_series(
+    scenario: Scenario, store: Path | None = None, scheduler: str | None = None
+) -> xr.Dataset:
+    """What `totals` gives for the files of all the [[measured]] tables."""
+    assert scenario.totals is not None
+    options = scenario.totals.options() | quality_arguments(scenario)
+    if not scenario.quality.model_fields_set:
+        options["quality"] = None
+    sources: list[Source] = []
+    faults: list[str] = []
+    for table in scenario.measured:
+        if table.holds_radar_files():
+            found, left_out = _from_spectra(scenario, table)
+        else:
+            found, left_out = from_files(matching(table.file))
+            if unused := sorted(table.model_fields_set - {"file"}):
+                warn(
+                    f"{table.file.name} holds finished maps, so {' and '.join(unused)} will "
+                    "have no effect."
+                )
+        sources += found
+        faults += left_out
+    network = Network(sources, faults)
+    if store and not is_vacant(store):  # its grid must not move when a site comes or goes
+        attrs = open_store(store, chunks=None).attrs
+        options["origin"] = Position(
+            latitude=attrs["origin_latitude"], longitude=attrs["origin_longitude"]
+        )
+    combiner = Combiner(network, **options)
+    needed = (combiner.needed(network, n).values() for n in range(network.times.size))
+    times = Times(
+        time=map_variable("time", "time", network.times),
+        sources=[network.files([slot for slots in each for slot in slots]) for each in needed],
+        read=lambda n: combiner.work(network, n),
+        faults=faults,
+        growing=("site", "latitude", "longitude"),
+    )
+    return over_times(scenario, times, combiner, store, scheduler)
+
+
+def _from_spectra(scenario: Scenario, table: Measured) -> tuple[list[Source], list[str]]:
+    """The maps of a radar's own files. The first that can be made shows where its cells are."""
+    table.refuse_spectrum_keys()
+    function, (periods, faults) = map_of_spectra(scenario, table), table.periods()
+    errors = []
+    for first in range(0, len(periods), len(periods) // _TRIALS + 1):
+        try:
+            example = function(table.read_radar(periods[first]))
+            break
+        except InputError as error:
+            errors.append(error)
+    else:
+        raise errors[0]
+    source = from_dataset(example, str(table.file))._replace(
+        times=np.array([period.time for period in periods], "M8[ns]"),
+        places=np.column_stack(
+            [example[axis].values.ravel() for axis in ("latitude", "longitude")]
+        ),
+        files=[period.paths for period in periods],
+        read=lambda n: (
+            Pending(example) if n == first else Pending(table.read_radar(periods[n]), function)
+        ),
+        tested=False,  # not against the hour before
+    )
+    return [source], faults
