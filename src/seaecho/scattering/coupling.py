@@ -7,7 +7,6 @@ imaginary part points 90° clockwise from that. Each formula takes arrays.
 import cmath
 import functools
 import math
-import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -18,7 +17,6 @@ from seaecho.compiled import formula, hot_kernel
 from seaecho.constants import GRAVITY
 from seaecho.geometry.look import radio_wavenumber
 from seaecho.propagation.ground import SEA_WATER, Ground
-from seaecho.scattering import couplings
 
 
 class Rays(NamedTuple):
@@ -119,9 +117,6 @@ class Couplings:
 
     def settings(self) -> str | Coupling:
         return self.name or self.patch
-
-
-COUPLINGS = tuple(module.name for module in pkgutil.iter_modules(couplings.__path__))
 
 
 @formula

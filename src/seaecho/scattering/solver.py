@@ -13,7 +13,7 @@ from seaecho.scattering.motion.sway import SwayedBins, carrier_share
 from seaecho.scattering.operator import Echo, EchoOperator
 from seaecho.scattering.range_response import RangeResponse
 from seaecho.scattering.theory import COMPONENTS, Theory
-from seaecho.scattering.validity import Validity
+from seaecho.scattering.validity import Validity, warn_of_limits
 
 MONOSTATIC = 1e-4  # degrees; a smaller half angle is zero
 
@@ -72,6 +72,8 @@ def solve(problem: Problem) -> dict[str, np.ndarray]:
     for values in results.values():
         values[validity.missing] = np.nan
     validity.warn(problem.theory)
+    conditions = problem.conditions
+    warn_of_limits(problem.theory, problem.sea, conditions.depth, conditions.half_angle)
     return results
 
 

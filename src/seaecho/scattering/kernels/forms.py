@@ -21,7 +21,6 @@ from seaecho.scattering.kernels.tables import GridAxes, Tabulated, corners
 _LARGEST_GRID = 20_000  # points; on a finer one few nodes merge, and the form is huge
 _SLOTS = 2**16
 _WORTH_A_FORM = 24  # seas
-_TILE = 16  # bundles whose weights stay in the cache while every block of seas passes
 _BUNDLE = 4  # neighbouring curves cross nearly the same cells, so they share each product
 
 
@@ -46,12 +45,12 @@ def summation(
     # A form of the matrix's rows has fewer pairs than that of the curves, if it has fewer rows.
     folded = matrix is not None and matrix.start.size < nodes.rows
     form = assemble(nodes, axes, matrix if folded else None)
-    runs = _Runs.of(form)
+    form = form._replace(weights=form.weights.astype(np.float32))
 
     def by_form(seas: Tabulated) -> Sums:
         grid, peak = seas.relative_grid
         sums = empty_table(seas.size, _BUNDLE * (form.start.size - 1), grid.dtype)
-        _sum_form(runs, grid, sums)
+        _sum_form(form, grid, sums)
         return Sums(sums, peak ** len(nodes.waves)).through(None if folded else matrix)
 
     return by_form
@@ -82,53 +81,20 @@ def assemble(nodes: Nodes, axes: GridAxes, matrix: SparseRows | None = None) -> 
     return in_parts(functools.partial(_merge_rows, form, matrix), matrix.start.size - 1)
 
 
-class _Runs(NamedTuple):
-    """A form in single precision, in runs of pairs that share their second point."""
-
-    bundles: np.ndarray  # the first run of each bundle, and the total
-    start: np.ndarray  # the first pair of each run, and the total
-    second: np.ndarray  # of each run
-    first: np.ndarray  # of each pair
-    weights: np.ndarray  # flat, so that the compiler knows their strides
-
-    @classmethod
-    def of(cls, form: Form) -> "_Runs":
-        count = form.start.size - 1  # small integers are sorted by radix, which is quick
-        bundle = np.repeat(np.arange(count, dtype=np.min_scalar_type(count)), np.diff(form.start))
-        order = np.lexsort((form.pairs[:, 1].astype(np.uint16), bundle))
-        key = bundle * np.int64(_LARGEST_GRID + 1) + form.pairs[order, 1]
-        start = np.flatnonzero(np.diff(key, prepend=-1, append=-1)).astype(np.uint64)
-        second, weights = form.pairs[order[start[:-1]], 1], form.weights.astype(np.float32)
-        bundles = np.searchsorted(start, form.start.astype(np.uint64))
-        return cls(bundles, start, second, form.pairs[order, 0], weights.take(order, 0).ravel())
-
-
 @hot_kernel
-def _sum_form(runs: _Runs, grid: np.ndarray, sums: np.ndarray) -> None:
-    weights, bundles = runs.weights, runs.bundles.size - 1
-    for first in range(0, bundles, _TILE):
-        for block in range(len(grid)):
-            for bundle in range(first, min(first + _TILE, bundles)):
-                s0 = s1 = s2 = s3 = zero = in_every_lane(grid, 0.0)
-                for run in range(runs.bundles[bundle], runs.bundles[bundle + 1]):
-                    r0 = r1 = r2 = r3 = zero
-                    for n in range(runs.start[run], runs.start[run + 1]):
-                        density, at = load(grid, block, runs.first[n]), n * np.uint64(_BUNDLE)
-                        r0 += weights[at] * density
-                        r1 += weights[at + np.uint64(1)] * density
-                        r2 += weights[at + np.uint64(2)] * density
-                        r3 += weights[at + np.uint64(3)] * density
-                    other = load(grid, block, runs.second[run])
-                    s0, s1, s2, s3 = (
-                        s0 + r0 * other,
-                        s1 + r1 * other,
-                        s2 + r2 * other,
-                        s3 + r3 * other,
-                    )
-                store(sums, block, _BUNDLE * bundle, s0)
-                store(sums, block, _BUNDLE * bundle + 1, s1)
-                store(sums, block, _BUNDLE * bundle + 2, s2)
-                store(sums, block, _BUNDLE * bundle + 3, s3)
+def _sum_form(form: Form, grid: np.ndarray, sums: np.ndarray) -> None:
+    start, pairs, weights = form
+    for block in range(len(grid)):
+        for bundle in range(start.size - 1):
+            s0 = s1 = s2 = s3 = in_every_lane(grid, 0.0)
+            for n in range(np.uint64(start[bundle]), np.uint64(start[bundle + 1])):
+                product = load(grid, block, pairs[n, 0]) * load(grid, block, pairs[n, 1])
+                s0 += weights[n, 0] * product
+                s1 += weights[n, 1] * product
+                s2 += weights[n, 2] * product
+                s3 += weights[n, 3] * product
+            for row, total in enumerate((s0, s1, s2, s3)):
+                store(sums, block, _BUNDLE * bundle + row, total)
 
 
 @kernel

@@ -34,26 +34,15 @@ class FormPattern(NamedTuple):
         return cls(form, places, *np.divmod(np.flatnonzero(used), points + 1))
 
 
-@_fused
-def _add_slopes(
-    pairs: np.ndarray, places: np.ndarray, weights: np.ndarray, grid: np.ndarray, slopes: np.ndarray
-) -> None:
-    one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
-    for n in range(np.uint64(pairs.size)):
-        at, w, other = four * places[n], four * (n >> one), grid[pairs[n ^ one]]
-        a, b = slopes[at] + weights[w] * other, slopes[at + one] + weights[w + one] * other
-        c = slopes[at + two] + weights[w + two] * other
-        d = slopes[at + three] + weights[w + three] * other
-        slopes[at], slopes[at + one], slopes[at + two], slopes[at + three] = a, b, c, d
-
-
 @kernel
 def rows_and_slopes(pattern: FormPattern, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The rows of a form for a flat grid that ends in a 1, and its Jacobian as (entries, 4)."""
     form, slopes = pattern.form, np.zeros((pattern.points.size, 4))
-    _add_slopes(
-        form.pairs.ravel(), pattern.places.ravel(), form.weights.ravel(), grid, slopes.ravel()
-    )
+    for n in range(len(form.pairs)):
+        for side in range(2):
+            entry, other = pattern.places[n, side], grid[form.pairs[n, 1 - side]]
+            for place in range(4):
+                slopes[entry, place] += form.weights[n, place] * other
     rows = np.zeros((form.start.size - 1, 4))
     for entry in range(len(slopes)):  # Euler's theorem gives a quadratic from its gradient
         for place in range(4):

@@ -22,7 +22,6 @@ def _basis_integrals(nodes: np.ndarray) -> _Basis:
     return tuple(map(tuple, integrals.tolist()))
 
 
-_EDGES_AT_ONCE = 1100  # whose distances from every cluster stay in the cache
 _STENCIL = np.arange(-2, 4)
 _STENCIL_BASIS = _basis_integrals(_STENCIL)
 
@@ -94,10 +93,7 @@ class GradedMesh:
         """Bin integrals from values times `spacing`, in the order of rising Doppler."""
         inside = self.doppler.size + _STENCIL[0]
         breaks = np.arange(-inside, inside) + 0.5
-        parts = np.array_split(edges, 1 + edges.size // _EDGES_AT_ONCE)
-        return _integrals(
-            np.concatenate(list(map(self._coordinate, parts))), breaks, _STENCIL_BASIS, 1
-        )
+        return _integrals(self._coordinate(edges), breaks, _STENCIL_BASIS, 1)
 
     def _coordinate(self, doppler: np.ndarray) -> np.ndarray:
         x = doppler - self._centre

@@ -14,8 +14,6 @@ from seaecho.compiled import hot_kernel, in_parallel, inlined, shares
 from seaecho.scattering.kernels.lanes import as_table, empty_table, in_every_lane, load, store
 from seaecho.scattering.kernels.tables import Tabulated, densities, table_row
 
-_CACHED_ROWS = 128  # of a table, which stay in the nearest cache while they are turned round
-
 
 class Nodes(NamedTuple):
     """Nodes of integrals along curves, of the density of one wave or the product of two."""
@@ -88,9 +86,8 @@ class Sums(NamedTuple):
 
     def powers(self, rows: int, factor: Any = 1.0, onto: np.ndarray | None = None) -> np.ndarray:
         """The `values` that are positive, times each sea's `factor`; added `onto` any others."""
-        powers = np.empty((self.scale.size, rows)) if onto is None else onto
-        turned = np.empty((self.table.shape[2], _CACHED_ROWS), self.table.dtype)
-        _put_by_sea(self.table, self.scale * factor, turned, powers, onto is not None)
+        powers = np.zeros((self.scale.size, rows)) if onto is None else onto
+        _add_by_sea(self.table, self.scale * factor, powers)
         return powers
 
 
@@ -129,34 +126,19 @@ def _sum_nodes(nodes: Nodes, seas: Any, first: int, stop: int, sums: np.ndarray)
 
 @hot_kernel
 def _fill_products(matrix: SparseRows, table: np.ndarray, products: np.ndarray) -> None:
-    one, two = np.uint64(1), np.uint64(2)
     for block in range(len(table)):
         for row in range(products.shape[1]):
-            n, stop = np.uint64(matrix.start[row]), np.uint64(matrix.start[row + 1])
-            even = odd = in_every_lane(table, 0.0)  # two chains, so that neither waits
-            while n + one < stop:
-                even += matrix.weight[n] * load(table, block, matrix.column[n])
-                odd += matrix.weight[n + one] * load(table, block, matrix.column[n + one])
-                n += two
-            if n < stop:
-                even += matrix.weight[n] * load(table, block, matrix.column[n])
-            store(products, block, row, even + odd)
+            total = in_every_lane(table, 0.0)
+            for n in range(np.uint64(matrix.start[row]), np.uint64(matrix.start[row + 1])):
+                total += matrix.weight[n] * load(table, block, matrix.column[n])
+            store(products, block, row, total)
 
 
 @hot_kernel
-def _put_by_sea(
-    table: np.ndarray, scale: np.ndarray, turned: np.ndarray, bins: np.ndarray, adds: bool
-) -> None:
-    lanes = table.shape[2]
-    for block in range(len(table)):
-        for first in range(0, bins.shape[1], _CACHED_ROWS):
-            rows = np.uint64(min(_CACHED_ROWS, bins.shape[1] - first))
-            for row in range(rows):
-                for lane in range(np.uint64(lanes)):
-                    turned[lane, row] = table[block, np.uint64(first) + row, lane]
-            for sea in range(block * lanes, min((block + 1) * lanes, len(bins))):
-                factor, sums, total = scale[sea], turned[sea - block * lanes], bins[sea, first:]
-                for row in range(rows):
-                    # A polynomial can dip below zero far down a steep edge, where little is.
-                    power = factor * (sums[row] if sums[row] > 0 else 0.0)
-                    total[row] = total[row] + power if adds else power
+def _add_by_sea(table: np.ndarray, scale: np.ndarray, bins: np.ndarray) -> None:
+    for sea in range(len(bins)):
+        block, lane = divmod(sea, table.shape[2])
+        for row in range(bins.shape[1]):
+            # A polynomial can dip below zero far down a steep edge, where little is.
+            value = table[block, row, lane]
+            bins[sea, row] += scale[sea] * (value if value > 0 else 0.0)
