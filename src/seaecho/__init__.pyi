@@ -1,4 +1,6 @@
+from .currents.quality import Quality as Quality
 from .currents.radials import radials as radials
+from .currents.totals import totals as totals
 from .errors import InputError as InputError
 from .errors import ValidityWarning as ValidityWarning
 from .explorer.launch import explore as explore
@@ -6,7 +8,10 @@ from .geometry.legs import patch_at as patch_at
 from .geometry.look import Look as Look
 from .geometry.position import Position as Position
 from .io.geojson import read_land as read_land
+from .io.lluv.read import read_lluv as read_lluv
+from .io.lluv.write import write_lluv as write_lluv
 from .io.measured import read_doppler as read_doppler
+from .io.ocean import read_ocean as read_ocean
 from .io.radars.pattern import read_pattern as read_pattern
 from .io.radars.read import read_radar as read_radar
 from .io.radars.write import write_cross_spectra as write_cross_spectra
@@ -15,6 +20,7 @@ from .measured.spectrum import MeasuredSpectrum as MeasuredSpectrum
 from .ocean.current import Current as Current
 from .ocean.models.jonswap import jonswap as jonswap
 from .ocean.models.pierson_moskowitz import pierson_moskowitz as pierson_moskowitz
+from .ocean.ocean import Ocean as Ocean
 from .ocean.sea import Sea as Sea
 from .propagation.ground import Ground as Ground
 from .propagation.ground_wave import ground_wave as ground_wave

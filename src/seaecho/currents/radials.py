@@ -1,30 +1,33 @@
-"""Radial currents from a monostatic radar's own files."""
+"""Radial and elliptical currents from a radar's own files."""
 
+import json
 import math
-import warnings
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from seaecho import bounds, checks
-from seaecho.constants import SPEED_OF_LIGHT
-from seaecho.currents.music import find_bearings
-from seaecho.errors import InputError, warn
-from seaecho.geometry.look import Look
-from seaecho.geometry.position import Position, checked_sector, compass
-from seaecho.measured.lines.first_order import first_order_bins, stored_bins
-from seaecho.radar.crossed_loop import checked_pattern, loop_response, pattern_sector
-from seaecho.results import cf_encoded, described, result_attributes
-from seaecho.scattering.peaks import bragg_frequency
-from seaecho.signal.beamforming import form_beams
-from seaecho.signal.cross_spectra import PARTS, covariance
+from seaecho.currents.antenna import FAULTS, Health
+from seaecho.currents.cells import DIMS, Link, position_in
+from seaecho.currents.merge import merged
+from seaecho.currents.quality import Quality, checked, location_flags, with_changes
+from seaecho.currents.receivers import Array, Loops, Receiver, matching_pattern
+from seaecho.errors import InputError, held_warnings, reissue, warn
+from seaecho.geometry.position import Position, checked_position, checked_sector
+from seaecho.measured import qc
+from seaecho.measured.clock import INTERVAL, Window, windows_of
+from seaecho.measured.current_map import BEARING_STEP, DIRECT_CELL, TITLE, map_variable
+from seaecho.measured.spectrum import checked_mask
+from seaecho.propagation.land import Land
+from seaecho.propagation.land_mask import LandMask
+from seaecho.results import cf_encoded, plain, result_attributes, settings_of
+from seaecho.signal.cross_spectra import PARTS
 
 FIRST_ORDER = ("file", "own")
-BEAM_STEP, WIDEST_STEERING = 5.0, 60.0  # degrees
-_COARSEST_BIN = 0.2  # m/s
-_GRID = ("time", "range", "bearing")
+BUILT_IN_LAND = LandMask()
+_SAME_SITE = 1e3  # m
 
 
 def radials(
@@ -34,19 +37,29 @@ def radials(
     sector: ArrayLike | None = None,
     bearings: ArrayLike | None = None,
     first_order: str = "file",
-    max_current: float = 1.5,
+    max_current: float = 2.5,
     depth: float = math.inf,
     merge: bool = False,
+    bearing_step: float | None = None,
+    every: float | None = None,
+    average: float | None = None,
+    mask: ArrayLike | None = None,
+    position: Position | None = None,
+    transmitter: Position | None = None,
+    direct_cell: float | None = None,
+    land: Land | None = BUILT_IN_LAND,
+    quality: Quality | None = None,
 ) -> xr.Dataset:
-    """The current along each bearing from a monostatic radar, positive outward.
+    """Maps of the current along each cell's outward normal, with their quality flags.
 
-    A Doppler bin f in a Bragg line stands for the current −(λ/2)(f ∓ f_B). For crossed loops, MUSIC
-    finds the one or two bearings of each bin, and of the mean of each two neighbours; the currents
-    that fall on a bearing are averaged (Lipa et al. 2006, doi:10.1109/JOE.2006.886104). For an
-    array, the current is the mean over both lines of a beam, weighted by power.
+    A Doppler bin f in a Bragg line stands for the current −(f ∓ f_B) λ / 2 cos φ, where the half
+    angle φ is zero for a monostatic radar (Gill 1999, eq. 3.84). For crossed loops, MUSIC finds the
+    one or two bearings of each bin (Lipa et al. 2006, doi:10.1109/JOE.2006.886104). An array forms
+    a beam along each bearing. Sidebands, ships and interference are left out. See docs/currents.md.
 
     Args:
         measured: From `read_radar`. Select range cells with `measured.sel(range=slice(...))`.
+            Finished maps, such as those of `read_lluv`, are only tested, with `land` and `quality`.
         pattern: The crossed loops' pattern, from `read_pattern`, or a `CrossedLoop`'s `pattern`.
         sector: Two bearings in degrees, between which the sea lies, going clockwise. By default the
             whole pattern, or 60° either side of an array's broadside.
@@ -55,13 +68,27 @@ def radials(
             always finds them from the spectra.
         max_current: The fastest current that our own limits look for, in m/s.
         depth: Water depth, in metres.
-        merge: Gives one map, the median of those of a SeaSonde's files. An array's samples always
-            make one map.
+        merge: Gives one map, the median of those of a SeaSonde's files. An array's samples make one
+            map anyway.
+        bearing_step: The width of the map's cells in degrees, counted from north. By default they
+            are those of the pattern.
+        every: Gives a merged map each time so many seconds have passed on the clock.
+        average: The seconds about each of those times whose files are merged; `every` by default.
+        mask: Pairs of Doppler frequencies in hertz, between which the bins are not to be used.
+        position: That of the receiver, in place of the files' or the pattern's.
+        transmitter: Its position, if it stands apart from the receiver.
+        direct_cell: The range cell in which that transmitter's direct signal falls, if its sweep is
+            staggered. By default the files' ranges are the bistatic ranges.
+        land: A `LandMask`, what `read_land` gives, or None. Currents on land are flagged.
+        quality: The thresholds of the tests.
 
     Returns:
-        `normal_current` in m/s on (time, range, bearing), NaN where there is none, with the
-        `latitude` and `longitude` of each cell. `solutions` counts the Doppler bins behind each
-        value, and `current_spread` is their standard deviation in m/s.
+        `normal_current` in m/s on (time, range, bearing), NaN where there is none. Each cell has
+        its `normal`, `latitude` and `longitude`, and on a bistatic link its `half_angle`. `qc_flag`
+        is QARTOD's verdict, `qc_reasons` says why, and `qc_tests` has each test's flag. `solutions`
+        counts the Doppler bins behind each value, and `current_spread` is their standard deviation
+        in m/s; `maps` and `temporal_spread` are the same for the files. `antenna_faults`,
+        `loop_amplitude` and `loop_phase` give the antenna's health.
 
     Example:
         Run `seaecho init --example radials` first.
@@ -71,208 +98,198 @@ def radials(
         >>> round(float(found["normal_current"].sel(bearing=slice(220, 240)).median()), 1)
         0.4
     """
+    quality = Quality() if quality is None else quality
+    checks.instance(quality, "quality", Quality, "a Quality, or omit it")
+    checks.instance(land, "land", Land | None, "a LandMask, what read_land gives, or None")
+    options = {
+        "sector": sector,
+        "bearings": bearings,
+        "bearing_step": bearing_step,
+        "every": every,
+        "average": average,
+        "mask": mask,
+        "position": position,
+        "transmitter": transmitter,
+        "direct_cell": direct_cell,
+    }
+    if isinstance(measured, xr.Dataset) and "normal_current" in measured:
+        return _tested_again(
+            measured, quality, land, pattern=pattern, merge=merge or None, **options
+        )
+    options |= {"first_order": first_order, "max_current": max_current, "depth": depth}
+    receiver = _receiver(measured, pattern, options)
+    if average is not None and every is None:
+        raise InputError("average is the window of maps on the clock. Give every too, or merge.")
+    windows = windows_of(
+        receiver.measured,
+        None if every is None else checks.number(every, "every", **INTERVAL),
+        None if average is None else checks.number(average, "average", **INTERVAL),
+        merge=merge,
+    )
+    result = _maps(receiver, windows, quality, land)
+    loops = receiver if isinstance(receiver, Loops) else None
+    result.attrs |= result_attributes(
+        TITLE,
+        method="direction finding" if loops else "beams",
+        pattern=loops and loops.pattern.attrs,
+        **options,
+        merge=merge,
+        land=land,
+        quality=quality,
+    )
+    return cf_encoded(result)
+
+
+def _receiver(
+    measured: xr.Dataset, pattern: xr.Dataset | None, options: dict[str, Any]
+) -> Receiver:
     kinds = {PARTS[0], "in_phase"} & set(measured if isinstance(measured, xr.Dataset) else ())
     if not kinds or "frequency" not in measured.attrs:
         raise InputError(
-            "measured must come from read_radar. For a simulated map, write it with "
-            "write_cross_spectra and read that file."
+            "measured must come from read_radar, or be radials from read_lluv. For a simulated "
+            "map, write it with write_cross_spectra and read that file."
         )
-    checks.choice(first_order, "first_order", FIRST_ORDER)
+    checks.choice(options["first_order"], "first_order", FIRST_ORDER)
     measured = measured.expand_dims([dim for dim in ("time", "range") if dim not in measured.dims])
-    measured = measured.isel(range=measured["range"].values > 0)
-    if not (measured.sizes["range"] and measured.sizes["time"]):
-        raise InputError("No range cell or no time is left. Ranges are in metres; widen them.")
-    frequency = measured.attrs["frequency"]
-    lines = _Lines(
-        float(bragg_frequency(Look(), frequency, checks.number(depth, "depth", infinite=True))),
-        SPEED_OF_LIGHT / frequency / 2,
-        checks.number(max_current, "max_current", **bounds.CURRENT_SOUGHT),
-    )
-    site = measured.attrs
     if PARTS[0] in kinds:
-        if bearings is not None:
-            raise InputError("bearings are for an array. Crossed loops give those of the pattern.")
+        if options["bearings"] is not None:
+            raise InputError("bearings are for an array. For crossed loops, give a bearing_step.")
         pattern = matching_pattern(pattern, measured)
-        site = pattern.attrs | site
-        result = _by_direction_finding(measured, pattern, lines, first_order == "file", merge)
-        if sector is not None:
-            start, span = checked_sector(sector)
-            result = result.isel(bearing=compass(result["bearing"].values - start) <= span)
-            if not result.sizes["bearing"]:
-                raise InputError("No bearing of the pattern lies in the sector. Check both.")
     elif pattern is not None:
         raise InputError("These are an array's samples, which need no pattern. Leave it out.")
-    else:
-        bearings = beam_bearings(site["boresight"], sector) if bearings is None else bearings
-        result = _by_beams(form_beams(measured, bearings), lines)
-    if (empty := int((result["solutions"].sum(_GRID[1:]) == 0).sum())) > 0:
-        times = f" at {empty} of {result.sizes['time']} times" * (result.sizes["time"] > 1)
-        warn(f"No Bragg line gives a current{times}. The echo may be too weak, or from elsewhere.")
-    result.attrs = result_attributes(
-        "Radial currents",
-        method="direction finding" if PARTS[0] in kinds else "beams",
-        pattern=None if pattern is None else pattern.attrs,
-        sector=sector,
-        first_order=first_order,
-        max_current=max_current,
-        depth=depth,
-        merge=merge,
+
+    link = link_of(
+        measured, pattern, *(options[k] for k in ("position", "transmitter", "direct_cell"))
     )
-    result.attrs |= {"site": site.get("site", ""), "frequency": frequency}
-    return cf_encoded(_located(result.sortby("bearing"), site))
-
-
-def beam_bearings(boresight: float, sector: ArrayLike | None) -> np.ndarray:
-    """Evenly spaced bearings, from the start of an array's sector."""
-    whole = (boresight - WIDEST_STEERING, 2 * WIDEST_STEERING)
-    start, span = whole if sector is None else checked_sector(sector)
-    if span > 180:
+    ranges = link.ranges(measured)
+    measured = measured.assign_coords(range=ranges).isel(range=link.hears(ranges))
+    if not (measured.sizes["range"] and measured.sizes["time"]):
         raise InputError(
-            f"The sector is {span:g} degrees wide, going clockwise, and an array cannot tell front "
-            f"from back. Give bearings within 90 degrees of its broadside, {boresight:g}."
+            f"No time is left, or no range beyond the direct signal's {link.baseline / 2:,.0f} "
+            "m. Ranges are in metres; widen them. For a bistatic link, check direct_cell."
         )
-    return compass(start + np.arange(0, span + 1e-9, BEAM_STEP))
+    sector, step = options["sector"], options["bearing_step"]
+    if step is not None:
+        step = checks.number(step, "bearing_step", **BEARING_STEP)
+        if not math.isclose(360 / step, round(360 / step)):
+            raise InputError(f"bearing_step is {step:g} degrees. Give one that divides 360.")
+    shared: dict[str, Any] = {
+        "measured": measured,
+        "link": link,
+        "sector": None if sector is None else checked_sector(sector),
+        "step": step,
+        "mask": checked_mask(options["mask"]),
+        "depth": checks.number(options["depth"], "depth", infinite=True, **bounds.DEPTH),
+        "max_current": checks.number(
+            options["max_current"], "max_current", **bounds.CURRENT_SOUGHT
+        ),
+    }
+    if pattern is None:
+        return Array(**shared, beams=options["bearings"])
+    return Loops(**shared, pattern=pattern, file_limits=options["first_order"] == "file")
 
 
-@dataclass(frozen=True)
-class _Lines:
-    """The Bragg lines at one radio frequency, as a measure of the current."""
-
-    bragg: float
-    half_wavelength: float
-    max_current: float
-
-    def current(self, doppler: np.ndarray) -> np.ndarray:
-        return -self.half_wavelength * (doppler - np.sign(doppler) * self.bragg)
-
-    def find(self, power: np.ndarray, doppler: np.ndarray) -> np.ndarray:
-        return first_order_bins(power, doppler, self.bragg, self.max_current / self.half_wavelength)
-
-    def check(self, doppler: np.ndarray) -> None:
-        if doppler.size < 2 or not doppler[0] < -self.bragg < self.bragg < doppler[-1]:
-            raise InputError(f"The spectra do not reach the Bragg lines at ±{self.bragg:.3g} Hz.")
-        if (step := self.half_wavelength * (doppler[1] - doppler[0])) > _COARSEST_BIN:
-            warn(
-                f"A Doppler bin is {step:.2f} m/s wide, so currents are coarse. Give longer "
-                "records."
-            )
-
-
-def _by_direction_finding(
-    spectra: xr.Dataset, pattern: xr.Dataset, lines: _Lines, file_limits: bool, merge: bool
-) -> xr.Dataset:
-    doppler, response = spectra["doppler"].values, loop_response(pattern)
-    lines.check(doppler)
-    shape = (spectra.sizes["range"], len(response))
-    sums = np.zeros((3, spectra.sizes["time"], *shape))  # of the current to the powers 0, 1 and 2
-    for n in range(spectra.sizes["time"]):
-        file = spectra.isel(time=n)
-        matrices, power = covariance(file), file["power"].transpose("range", "doppler").values
-        if file_limits and file["has_first_order"]:
-            chosen = stored_bins(file, first_order_bins(power, doppler, lines.bragg)) & (power > 0)
-        else:
-            chosen = lines.find(power, doppler)
-        # Each bin, and the mean of each two neighbours, as a SeaSonde's interpolation has it.
-        halves = np.repeat(chosen, 2, axis=1)
-        cell, half = np.nonzero(halves[:, :-1] & halves[:, 1:])
-        below, above = half // 2, (half + 1) // 2
-        both = matrices[cell, below].astype(complex) + matrices[cell, above]
-        found = find_bearings(both, response, closed=pattern_sector(pattern)[1] == 360)
-        current = lines.current((doppler[below] + doppler[above]) / 2)
-        solution, _ = np.nonzero(found >= 0)
-        for exponent, total in enumerate(sums[:, n]):
-            np.add.at(total, (cell[solution], found[found >= 0]), current[solution] ** exponent)
-    time, (mean, spread) = spectra["time"].values, _moments(*sums)
-    if merge:
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of empty cells
-            mean = np.nanmedian(mean, axis=0, keepdims=True)
-        sums = sums.sum(axis=1, keepdims=True)
-        time, (_, spread) = time[:1] + np.ptp(time) / 2, _moments(*sums)
-    return _labelled(mean, spread, sums[0], time, spectra["range"], pattern["bearing"])
-
-
-def _by_beams(beams: xr.Dataset, lines: _Lines) -> xr.Dataset:
-    doppler, power = beams["doppler"].values, beams["power"].values[None]
-    lines.check(doppler)
-    chosen, current = lines.find(power, doppler), lines.current(doppler)
-    mean, spread = _moments(*((power * chosen) @ current**exponent for exponent in range(3)))
-    time = beams["time"].values[None]
-    return _labelled(mean, spread, chosen.sum(axis=-1), time, beams["range"], beams["bearing"])
-
-
-def _moments(weight: np.ndarray, first: np.ndarray, second: np.ndarray) -> list[np.ndarray]:
-    """The mean and the standard deviation from weighted sums; NaN where there is no weight."""
-    weight = np.where(weight > 0, weight, np.nan)
-    return [first / weight, np.sqrt(np.maximum(second / weight - (first / weight) ** 2, 0))]
-
-
-def _labelled(
-    mean: np.ndarray,
-    spread: np.ndarray,
-    count: np.ndarray,
-    time: np.ndarray,
-    ranges: xr.DataArray,
-    bearings: xr.DataArray,
-) -> xr.Dataset:
-    outward = described(
-        "current along the bearing, positive away from the radar",
-        "m s-1",
-        standard_name="radial_sea_water_velocity_away_from_instrument",
+def link_of(
+    measured: xr.Dataset,
+    pattern: xr.Dataset | None,
+    position: Position | None,
+    transmitter: Position | None,
+    direct_cell: float | None,
+) -> Link:
+    """The link of a radar's files, from the arguments of `radials`."""
+    for name, site in (("position", position), ("transmitter", transmitter)):
+        if site is not None and (not checked_position(site, name).geographic or site.shape):
+            raise InputError(f"{name} must be one latitude and longitude.")
+    if direct_cell is not None:
+        direct_cell = checks.number(direct_cell, "direct_cell", **DIRECT_CELL)
+    own, patterns = (
+        position_in(measured.attrs),
+        position_in({} if pattern is None else pattern.attrs),
     )
-    return xr.Dataset(
-        {
-            "normal_current": (_GRID, mean.astype(np.float32), outward),
-            "current_spread": (
-                _GRID,
-                spread.astype(np.float32),
-                described("scatter of the solutions", "m s-1"),
-            ),
-            "solutions": (_GRID, count.astype(np.int32), described("Doppler bins used", "1")),
-        },
-        {
-            "time": ("time", time, {"long_name": "time, UTC"}),
-            "range": ranges.variable,
-            "bearing": bearings.variable,
-        },
+    if (
+        own
+        and patterns
+        and not position
+        and (apart := own.route_to(patterns).distance) > _SAME_SITE
+    ):
+        warn(
+            f"The files and the pattern put the radar {apart / 1e3:,.1f} km apart, and the files' "
+            "position is used. If that is the wrong one, give the right one."
+        )
+    return Link(position or own or patterns, transmitter, direct_cell)
+
+
+def _maps(
+    receiver: Receiver, windows: list[Window], quality: Quality, land: Land | None
+) -> xr.Dataset:
+    attrs = receiver.measured.attrs
+    grid = xr.Dataset(
+        coords=receiver.link.coordinates(receiver.measured["range"].values, receiver.bearings()),
+        attrs={"site": attrs.get("site", ""), "frequency": attrs["frequency"]}
+        | {name: attrs[name] for name in ("cell_size", "bandwidth", "sweep_rate") if name in attrs}
+        | {"duration": windows[0].length}
+        | receiver.link.attributes()
+        | receiver.attributes(),
     )
+    location = location_flags(grid, land)
+    ashore = np.broadcast_to(location == qc.BAD, grid["normal"].shape)
+    with held_warnings() as held:
+        heard = [receiver.heard(window.times, ashore) for window in windows]
+        for each in heard:
+            each.health.warn()
+    for warning in {warning.kind: warning for warning in held}.values():
+        reissue(warning)
+
+    variables, tests = (
+        {name: np.array([each[name] for each in part]) for name in part[0]}
+        for part in zip(*(merged(each.maps) for each in heard), strict=True)
+    )
+    covered = np.array([window.covered for window in windows])
+    result = grid.assign_coords(
+        time=map_variable("time", "time", [w.time for w in windows])
+    ).assign(
+        {name: map_variable(name, ("time", *DIMS), values) for name, values in variables.items()}
+        | {"time_coverage": map_variable("time_coverage", "time", covered)}
+    )
+    result = _with_health(result, [each.health for each in heard], isinstance(receiver, Loops))
+    short = qc.graded(suspect=covered < quality.coverage, evaluated=np.isfinite(covered))
+    tests["time_coverage"] = short[:, None, None]
+    tests["antenna"] = np.array([each.health.flag for each in heard])[:, None, None]
+
+    empty = int((variables["solutions"].sum(axis=(1, 2)) == 0).sum())
+    if empty and not any(warning.kind.startswith(("max_current", "antenna")) for warning in held):
+        times = f" at {empty} of {len(windows)} times" * (len(windows) > 1)
+        warn(
+            f"No Bragg line gives a current{times}. The echo may be too weak, masked or from "
+            "elsewhere."
+        )
+    return with_changes(checked(result, quality, location, **tests), quality)
 
 
-def _located(result: xr.Dataset, site: dict) -> xr.Dataset:
-    """With the position of each cell, if that of the radar is known."""
-    if "latitude" not in site:
-        return result
-    radar = Position(latitude=site["latitude"], longitude=site["longitude"])
-    cells = radar.moved(bearing=result["bearing"].values, distance=result["range"].values[:, None])
-    for name, units in (("latitude", "degrees_north"), ("longitude", "degrees_east")):
-        words = described(name, units, standard_name=name)
-        result.coords[name] = (_GRID[1:], getattr(cells, name), words)
-        result.attrs[f"radar_{name}"] = site[name]
+def _with_health(result: xr.Dataset, healths: list[Health], loops: bool) -> xr.Dataset:
+    faults = {
+        "long_name": "faults of the antenna; 0 if none was found",
+        "flag_masks": 1 << np.arange(len(FAULTS), dtype=np.int32),
+        "flag_meanings": " ".join(FAULTS),
+    }
+    result["antenna_faults"] = "time", np.array([each.bits for each in healths], np.int32), faults
+    if loops:
+        result.coords["loop"] = "loop", np.int32([1, 2]), {"long_name": "number of the loop"}
+        for name in ("amplitude", "phase"):
+            values = [getattr(each, f"{name}s") for each in healths]
+            result[f"loop_{name}"] = map_variable(f"loop_{name}", ("time", "loop"), values)
     return result
 
 
-def matching_pattern(pattern: xr.Dataset | None, spectra: xr.Dataset) -> xr.Dataset:
-    if pattern is None:
-        raise InputError(
-            "Direction finding needs the antenna's pattern. Give pattern=read_pattern(...), or "
-            "pattern_file in a scenario."
-        )
-    pattern = checked_pattern(pattern)
-    theirs, ours = pattern.attrs, spectra.attrs
-    if "antenna_bearing" not in theirs:
-        raise InputError(
-            "The pattern does not say which way the antenna points. Give the true bearing of loop "
-            "1: antenna_bearing to read_pattern, or antenna_bearing_deg in a scenario."
-        )
-    if theirs.get("site", ours["site"]) != ours["site"] or not math.isclose(
-        theirs.get("frequency", ours["frequency"]), ours["frequency"], rel_tol=0.05
-    ):
-        warn(
-            f"The pattern is of {_radar(theirs)} and the spectra are of {_radar(ours)}. With "
-            "another antenna's pattern the bearings are wrong."
-        )
-    return pattern
-
-
-def _radar(attrs: dict) -> str:
-    band = f" at {attrs['frequency'] / 1e6:.4g} MHz" if "frequency" in attrs else ""
-    return attrs.get("site", "a radar") + band
+def _tested_again(
+    currents: xr.Dataset, quality: Quality, land: Land | None, **unused: object
+) -> xr.Dataset:
+    """Finished maps with our flags in place of those that they had for the same tests."""
+    if given := [name for name, value in unused.items() if value is not None]:
+        raise InputError(f"{given[0]} is for spectra, and these are finished maps. Leave it out.")
+    if "time" not in currents.dims:
+        currents = currents.expand_dims("time")
+    result = checked(currents, quality, location_flags(currents, land))
+    settings = settings_of(currents) if "settings" in currents.attrs else {}
+    settings |= plain({"land": land, "quality": quality})
+    return cf_encoded(with_changes(result, quality).assign_attrs(settings=json.dumps(settings)))

@@ -15,10 +15,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seaecho.bounds import Bounds
 from seaecho.measured import qc
 from seaecho.results import described
 
 TITLE = "Radial currents"
+BEARING_STEP = Bounds(at_least=0.1, at_most=45, unit="degrees")
+DIRECT_CELL = Bounds(at_least=0, at_most=10_000)
 # Each test, with its column in an LLUV file, if it has one. Add new ones at the end.
 TESTS = {
     "syntax": "Q201",
@@ -33,6 +36,7 @@ TESTS = {
     "interference": None,
     "baseline": None,
     "time_coverage": None,
+    "trace": None,
 }
 _ATTRIBUTES = {
     "normal_current": described(
@@ -47,6 +51,9 @@ _ATTRIBUTES = {
     "solutions": described("Doppler bins used", "1"),
     "maps": described("maps that were merged", "1"),
     "vector_flag": described("the VFLG of an LLUV file; 128 is outside the operator's area", "1"),
+    "time_coverage": described("share of the map's window that its files cover", "1"),
+    "loop_amplitude": described("voltage of the loop over the monopole's, at its greatest", "1"),
+    "loop_phase": described("lead of the loop over the monopole, to within 180 degrees", "degree"),
     "time": {"long_name": "time, UTC"},
     "range": described("range; on a bistatic link, half the sum of the legs", "m"),
     "bearing": described("bearing from the receiver", "degree"),

@@ -77,3 +77,10 @@ def reason_counts(reasons: xr.DataArray) -> dict[str, int]:
     pairs = zip(reasons.attrs["flag_meanings"].split(), reasons.attrs["flag_masks"], strict=True)
     counts = {name: int(np.count_nonzero(values & mask)) for name, mask in pairs}
     return {name: count for name, count in counts.items() if count}
+
+
+def median_of_known(values: np.ndarray) -> np.ndarray:
+    """The median along the last axis, NaN aside. It is many times quicker than `nanmedian`."""
+    known = np.isfinite(values).sum(axis=-1, keepdims=True)
+    middles = np.concatenate([np.maximum(known - 1, 0) // 2, known // 2], axis=-1)
+    return np.take_along_axis(np.sort(values), middles, -1).mean(axis=-1)

@@ -74,7 +74,7 @@ class MeasuredSpectrum:
             else checks.number(averages, "averages", **bounds.AVERAGES_MEASURED)
         )
         self.doppler, self.power = _on_even_bins(doppler, power, self.label)
-        self.mask = _ranges(mask)
+        self.mask = checked_mask(mask)
         for low, high in self.mask:
             self.power[(self.doppler >= low) & (self.doppler <= high)] = np.nan
         if (usable := int(self.usable.sum())) < MIN_BINS:
@@ -147,7 +147,7 @@ def look_names(spectra: list[MeasuredSpectrum]) -> np.ndarray:
     return np.array(labels, object)
 
 
-def _ranges(mask: Any) -> np.ndarray:
+def checked_mask(mask: Any) -> np.ndarray:
     if mask is None or (isinstance(mask, list | tuple | np.ndarray) and not len(mask)):
         return np.empty((0, 2))
     ranges = np.atleast_2d(checks.numbers(mask, "mask", infinite=True, unit="Hz"))

@@ -1,21 +1,25 @@
 """What `seaecho inspect` says of radars' own files and of their antenna patterns."""
 
+import functools
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
+from seaecho.currents import antenna
 from seaecho.errors import InputError
 from seaecho.geometry.look import Look
 from seaecho.io.radars.pattern import is_pattern, read_pattern
 from seaecho.io.radars.read import radar_format, read_radar
 from seaecho.io.text import matching, read_bytes, read_text
+from seaecho.measured.lines.finder import find_line_bins
 from seaecho.results import decibels
 from seaecho.scattering.peaks import bragg_frequency
 from seaecho.scenario.summary import Inspection
 from seaecho.signal.beamforming import element_spectra
+from seaecho.signal.cross_spectra import covariance
 
-_SUFFIXES = (".cs", ".cs4", ".csr", ".usort", ".sort", ".ruv", ".euv")
+_SUFFIXES = (".cs", ".cs4", ".csr", ".usort", ".sort")
 _START_BYTES = 512
 
 
@@ -33,7 +37,12 @@ def is_pattern_file(path: Path) -> bool:
 
 
 def inspect_radar(files: list[Path]) -> Inspection:
-    measured = read_radar(files)
+    """A pattern among the files is held against their echo."""
+    patterns = [file for file in files if is_pattern_file(file)]
+    files = [file for file in files if file not in patterns]
+    if patterns[1:] or not files:
+        raise InputError("Give a radar's files, with at most one antenna pattern.")
+    measured, pattern = read_radar(files), read_pattern(patterns[0]) if patterns else None
     attrs, ranges = measured.attrs, measured["range"].values / 1e3
     power, label, assumed = (_spectra if "power" in measured else _samples)(measured)
     doppler, bragg = power["doppler"].values, float(bragg_frequency(Look(), attrs["frequency"]))
@@ -63,8 +72,31 @@ def inspect_radar(files: list[Path]) -> Inspection:
         f"Bins: {doppler.size:,}, from {doppler[0]:+.3f} to {doppler[-1]:+.3f} Hz; in still, deep "
         f"water the Bragg lines lie {bragg:.4f} Hz from zero",
     ]
+    health = _health(measured, pattern, bragg)
+    health.warn()
+    facts["antenna_faults"] = health.faults and [fault.kind for fault in health.faults]
+    if health.faults is None:
+        lines.append("Antenna: the echo is too weak to check it")
+    else:
+        lines.append(f"Antenna: {', '.join(facts['antenna_faults']) or 'no fault was found'}")
+    if np.isfinite(health.amplitudes).all():
+        facts |= {"loop_amplitudes": health.amplitudes, "loop_phases_deg": health.phases}
+        lines.append(f"  {antenna.loops_in_words(health.amplitudes, health.phases)}")
+    if pattern is None and "power" in measured:
+        assumed.append("To look for reversed or swapped loops, also name the antenna's pattern.")
     drawn = power, bragg, f"{attrs['site']}, {facts['frequency_mhz']:.4g} MHz, {span}", label
     return Inspection(facts, lines, assumed, "seaecho.plot.radar_files:draw_measured_map", drawn)
+
+
+def _health(measured: xr.Dataset, pattern: xr.Dataset | None, bragg: float) -> antenna.Health:
+    if "power" not in measured:
+        return antenna.array_health(measured, bragg)
+    last = measured.isel(time=-1)
+    axes = {"doppler": last["doppler"].values, "ranges": last["range"].values}
+    find = functools.partial(find_line_bins, bragg=bragg, **axes)
+    return antenna.loop_health(
+        [antenna.strong_echo(covariance(last), find(last["power"].values), find)], pattern
+    )
 
 
 def _spectra(spectra: xr.Dataset) -> tuple[xr.DataArray, str, list[str]]:
@@ -96,6 +128,8 @@ def _samples(samples: xr.Dataset) -> tuple[xr.DataArray, str, list[str]]:
 
 
 def inspect_pattern(files: list[Path]) -> Inspection:
+    if any(map(is_radar_file, files)):
+        return inspect_radar(files)
     if files[1:]:
         raise InputError("Antenna patterns are inspected one file at a time. Name one.")
     pattern = read_pattern(files[0])

@@ -11,11 +11,13 @@ from seaecho.geometry.position import Position
 from seaecho.propagation.ground import Ground
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.system import Pair, Radar, Site, named, paired
+from seaecho.radar.waveform import Waveform
 from seaecho.scenario.keys import key
 from seaecho.scenario.section import OneOrMore, Section
 from seaecho.scenario.tables.coverage import Coverage, Range
 from seaecho.scenario.tables.measured import Measured
 from seaecho.scenario.tables.propagation import PropagationSection
+from seaecho.scenario.tables.quality import QualitySection
 from seaecho.scenario.tables.radar import EQUIPMENT_KEYS, NoiseSection, RadarSection
 from seaecho.scenario.tables.range_doppler import RangeDoppler
 from seaecho.scenario.tables.sea import Doppler, Model, SeaSection
@@ -29,6 +31,15 @@ from seaecho.scenario.tables.sites import (
 from seaecho.scenario.tables.sweep import Sweep
 from seaecho.scenario.tables.timeseries import Timeseries
 from seaecho.scenario.tables.totals import Totals
+
+
+def _common(values: list[Any], name: str) -> Any:
+    if len(set(values)) > 1:
+        raise InputError(
+            f"The sites differ in their {name}, which only range and coverage allow for. Here, "
+            "take together only the sites that are alike."
+        )
+    return values[0]
 
 
 class Scenario(Section):
@@ -52,6 +63,7 @@ class Scenario(Section):
     range: Range | None = None
     totals: Totals | None = None
     sweep: Sweep | None = None
+    quality: QualitySection = QualitySection()
     measured: Annotated[list[Measured], OneOrMore] = key("", [], max_length=100)
 
     def check(self) -> None:
@@ -66,6 +78,10 @@ class Scenario(Section):
             site.refuses(*SENDING_KEYS, because="A [[receiver]]")
         if not self.measured:  # a radar's own files give their frequency
             self._frequencies()
+        for name in self.radar.given("frequency_mhz", *SENDING_KEYS):
+            sites = self._senders() if name in SENDING_KEYS else self.site or [self.transmitter]
+            if all(site and site.given(name) for site in sites):
+                warn(f"radar.{name} is not used, since each site has its own. Change it there.")
         if water := self.sea.given("salinity_psu", "temperature_c"):
             constants = "water_permittivity", "water_conductivity_sm"
             self.propagation.refuses(*constants, because=f"Water that has a sea.{water[0]}")
@@ -118,27 +134,33 @@ class Scenario(Section):
         usual = self.radar.value("frequency_mhz") or ends[0][0].frequency
         return paired(*ends, bistatic=bistatic, frequency=usual)
 
+    def _senders(self) -> list[Any]:
+        """The tables of the transmitters, or one None if there is no such table."""
+        return [site for site in self.site if site.sends] or [self.transmitter]
+
     def _frequencies(self) -> list[Any]:
         """That of each transmitter, in hertz."""
-        senders = [site for site in self.site if site.sends] or [self.transmitter]
-        own = [site and site.value("frequency_mhz") for site in senders]
-        return [self.radar.frequency if each is None else each for each in own]
+        own = [site and site.value("frequency_mhz") for site in self._senders()]
+        return [each or self.radar.frequency for each in own]
+
+    def _waveforms(self) -> list[Waveform | None]:
+        usual = self.radar.build_waveform()
+        return [(site and site.build_waveform(usual)) or usual for site in self._senders()]
 
     @property
     def frequency(self) -> Any:
         """The radio frequency in hertz, for verbs that take only one: the sites' or the radar's."""
-        first, *others = self._frequencies()
-        if set(others) - {first}:
-            raise InputError(
-                "The sites differ in their frequency_mhz, which only range and coverage allow "
-                "for. Here, take together only the sites that are alike."
-            )
-        return first
+        return _common(self._frequencies(), "frequency_mhz")
+
+    @property
+    def waveform(self) -> Waveform | None:
+        """The same for the waveform, if there is one."""
+        return _common(self._waveforms(), "bandwidth_khz")
 
     def build_radar(self) -> Radar:
         senders, receivers, bistatic = self._sites()
         senders = list(named(senders, "transmitter"))
-        waveforms = [self.radar.build_waveform() or site.waveform for site in senders]
+        waveforms = self._waveforms()
         powers = [self.radar.peak_power_w or site.peak_power for site in senders]
         waveform, power = waveforms[0], powers[0]
         if not (waveform and power and all(waveforms) and all(powers)):

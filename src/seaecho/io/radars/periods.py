@@ -12,6 +12,7 @@ from seaecho.errors import InputError, ValidityWarning
 from seaecho.io.radars import wera
 from seaecho.io.radars.read import read_header
 from seaecho.io.text import Files, matching
+from seaecho.measured.clock import clock_windows
 
 # A WERA file may hold only half a minute, so by default those that follow on are joined.
 _USUAL_RECORD, _LONGEST_GAP = 1200.0, 120.0  # seconds
@@ -25,6 +26,7 @@ class Period:
 
     time: np.datetime64
     paths: list[Path]
+    length: float | None = None  # in seconds, if it is a window on the clock
 
 
 class _File(NamedTuple):
@@ -35,11 +37,14 @@ class _File(NamedTuple):
     setup: int
 
 
-def periods_of(files: Files, duration: float | None) -> tuple[list[Period], list[str]]:
+def periods_of(
+    files: Files, duration: float | None, every: float | None = None
+) -> tuple[list[Period], list[str]]:
     """The periods in order of time, and why each file that is in none was left out.
 
     A period takes the files that start less than `duration` seconds after its first. Without a
-    duration, each file of spectra stands alone, and samples are joined for up to 20 minutes.
+    duration, each file of spectra stands alone, and samples are joined for up to 20 minutes. With
+    `every`, the periods are instead centred on the clock, so many seconds apart, and may overlap.
     """
     found, faults = _scanned(matching(files))
     if not found:
@@ -56,6 +61,8 @@ def periods_of(files: Files, duration: float | None) -> tuple[list[Period], list
             groups[-1].append(file)
         else:
             groups.append([file])
+    if every is not None:
+        return _on_the_clock([file for group in groups for file in group], every, duration), faults
     periods = [
         Period(
             np.datetime64(int(group[0].start + group[-1].end) // 2, "s"), [f.path for f in group]
@@ -63,6 +70,16 @@ def periods_of(files: Files, duration: float | None) -> tuple[list[Period], list
         for group in groups
     ]
     return periods, faults
+
+
+def _on_the_clock(files: list[_File], every: float, duration: float | None) -> list[Period]:
+    """Where the radar's settings change within a window, its commonest ones are taken."""
+    middles, length = np.array([(file.start + file.end) / 2 for file in files]), duration or every
+    periods = []
+    for time, window in clock_windows(middles, every, length).items():
+        usual = Counter(file.setup for file in files[window]).most_common(1)[0][0]
+        periods.append(Period(time, [f.path for f in files[window] if f.setup == usual], length))
+    return periods
 
 
 def _scanned(paths: list[Path]) -> tuple[list[_File], list[str]]:

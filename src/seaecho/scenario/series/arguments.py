@@ -30,7 +30,7 @@ def measured_arguments(scenario: Scenario) -> dict[str, Any]:
         )
     return {
         "measured": [table.build() for table in scenario.measured],
-        "frequency": scenario.radar.frequency,
+        "frequency": scenario.frequency,
         **theory_arguments(scenario),
     }
 
@@ -43,6 +43,11 @@ def radar_arguments(scenario: Scenario, verb: str) -> dict[str, Any]:
     """The keywords that go with what `read_radar` gives."""
     table = radar_table(scenario, verb)
     table.refuse_spectrum_keys()
+    if table.transmitter is not None:
+        raise InputError(
+            f"{verb} cannot find waves in the files of a bistatic link. Use radials for their "
+            "currents, or give the site's own echo."
+        )
     return {
         "pattern": table.pattern(),
         "mask": table.mask_hz,

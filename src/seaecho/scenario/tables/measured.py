@@ -1,6 +1,7 @@
 """The table [[measured]]."""
 
 import contextlib
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import xarray as xr
@@ -8,6 +9,9 @@ import xarray as xr
 from seaecho import bounds
 from seaecho.errors import InputError
 from seaecho.geometry.look import Look
+from seaecho.geometry.position import Position
+from seaecho.measured.clock import INTERVAL
+from seaecho.measured.current_map import BEARING_STEP, DIRECT_CELL
 from seaecho.radar.crossed_loop import ideal_pattern
 from seaecho.scenario.keys import key
 from seaecho.scenario.section import File, Number, Pairs, Section, one_of
@@ -24,6 +28,12 @@ _RADAR_FILE_KEYS = (
     "range_km",
     "average_minutes",
     "max_current_ms",
+    "amplitudes",
+    "every_minutes",
+    "bearing_step_deg",
+    "latitude_deg",
+    "transmitter_latitude_deg",
+    "direct_cell",
 )
 _SPECTRUM_KEYS = ("variable", "doppler_variable", "scale", "receiver")
 
@@ -31,7 +41,7 @@ _SPECTRUM_KEYS = ("variable", "doppler_variable", "scale", "receiver")
 class Measured(Section):
     """One look's Doppler spectrum, or the files of one radar. Repeat it for each look."""
 
-    file: File = key("A CSV, netCDF, MATLAB, SeaSonde or WERA file, with * for many", ...)
+    file: File = key("A CSV, netCDF, MATLAB, SeaSonde, WERA or LLUV file, with * for many", ...)
     name: str | None = key(
         "Labels the results; the receiver's or the file's name if left out", max_length=200
     )
@@ -65,6 +75,9 @@ class Measured(Section):
         "are taken to be ideal"
     )
     phases_deg: tuple[Number, Number] | None = key("SeaSonde: the phases of two ideal loops")
+    amplitudes: tuple[Number, Number] | None = key(
+        "SeaSonde: the greatest voltages of two ideal loops, over the monopole's"
+    )
     first_order: Annotated[str, one_of("file", "own")] | None = key(
         'SeaSonde: "own" finds the limits of the Bragg lines even if the files have them'
     )
@@ -84,15 +97,43 @@ class Measured(Section):
         "does, and up to 20 minutes of WERA files",
         above=0,
     )
+    every_minutes: Number | None = key(
+        "Radar files: gives a result each time so long has passed on the clock, from the files "
+        "within half of average_minutes, or else half of this",
+        at_least=1,
+        at_most=INTERVAL["at_most"] / 60,
+    )
+    bearing_step_deg: Number | None = key(
+        "Radar files: the width of a map's cells; the pattern's, or 5 for an array, if left out",
+        **BEARING_STEP,
+    )
     max_current_ms: Number | None = key(
-        "Radar files: the fastest current to look for; 1.5 if left out", **bounds.CURRENT_SOUGHT
+        "Radar files: the fastest current to look for; 2.5 if left out", **bounds.CURRENT_SOUGHT
+    )
+    latitude_deg: Number | None = key(
+        "Radar files: the receiver's position, in place of the files' own", **bounds.LATITUDE
+    )
+    longitude_deg: Number | None = key("Goes with latitude_deg", **bounds.LONGITUDE)
+    transmitter_latitude_deg: Number | None = key(
+        "Radar files: the position of a transmitter that stands elsewhere", **bounds.LATITUDE
+    )
+    transmitter_longitude_deg: Number | None = key(
+        "Goes with transmitter_latitude_deg", **bounds.LONGITUDE
+    )
+    direct_cell: Number | None = key(
+        "The range cell in which that transmitter's direct signal falls, if its sweep is staggered",
+        **DIRECT_CELL,
     )
 
     def check(self) -> None:
         if self.range_km and not 0 <= self.range_km[0] <= self.range_km[1]:
             raise InputError(f"range_km is {list(self.range_km)}. Give the nearer range first.")
-        if self.phases_deg and not self.pattern_file:
-            self.needs("antenna_bearing_deg", because="phases_deg")
+        if (loops := self.given("phases_deg", "amplitudes")) and not self.pattern_file:
+            self.needs("antenna_bearing_deg", because=loops[0])
+        for site in ("", "transmitter_"):
+            axes = f"{site}latitude_deg", f"{site}longitude_deg"
+            if given := self.given(*axes, *["direct_cell"] * bool(site)):
+                self.needs(*axes, because=given[0])
         if self.given("half_angle_deg"):
             self.needs("normal_deg", because="half_angle_deg")
 
@@ -114,14 +155,26 @@ class Measured(Section):
     def holds_radar_files(self) -> bool:
         """Whether any of a few of the files is a radar's own."""
         from seaecho.io.radars.read import radar_format
+
+        return self.holds(radar_format)
+
+    def holds(self, recognises: Callable[[bytes], Any]) -> bool:
+        """Whether any of a few of the files is recognised by its first bytes."""
         from seaecho.io.text import matching, read_bytes
 
         paths = matching(self.file)
         for path in paths[:: len(paths) // 16 + 1]:
             with contextlib.suppress(InputError):
-                if radar_format(read_bytes(path, limit=4096, head=True)):
+                if recognises(read_bytes(path, limit=4096, head=True)):
                     return True
         return False
+
+    @property
+    def transmitter(self) -> Position | None:
+        place = self.arguments(
+            latitude="transmitter_latitude_deg", longitude="transmitter_longitude_deg"
+        )
+        return Position(**place) if place else None
 
     def refuse_spectrum_keys(self) -> None:
         self.refuses("normal_deg", "averages", *_SPECTRUM_KEYS, because="A radar's own file")
@@ -130,16 +183,24 @@ class Measured(Section):
         """The radar's files in groups that each give one result, and why any is left out."""
         from seaecho.io.radars.periods import periods_of
 
-        return periods_of(self.file, 60 * self.average_minutes if self.average_minutes else None)
+        minutes = self.average_minutes, self.every_minutes
+        return periods_of(self.file, *(each and 60 * each for each in minutes))
 
     def read_radar(self, period: "Period") -> xr.Dataset:
         """The chosen range cells of one period's files."""
+        from seaecho.currents.radials import link_of
         from seaecho.io.radars.read import read_radar
 
         measured = read_radar(period.paths, **self.arguments("spacing_m", "range_offset_m"))
+        measured.attrs |= self.arguments("latitude_deg", "longitude_deg")
+        if period.length is not None:
+            measured.attrs |= {"window_time": str(period.time), "window_length": period.length}
         if self.range_km is None:
             return measured
         ranges = measured["range"].values / 1e3
+        if self.direct_cell is not None:
+            link = link_of(measured, self.pattern(), None, self.transmitter, self.direct_cell)
+            ranges = link.ranges(measured) / 1e3
         if not (chosen := (ranges >= self.range_km[0]) & (ranges <= self.range_km[1])).any():
             raise InputError(
                 f"range_km is {list(self.range_km)}, which holds no range cell. The files have "
@@ -151,7 +212,7 @@ class Measured(Section):
         """The pattern of the crossed loops, if the table describes any."""
         from seaecho.io.radars.pattern import read_pattern
 
-        options = self.arguments("antenna_bearing_deg", "phases_deg")
+        options = self.arguments("antenna_bearing_deg", "phases_deg", "amplitudes")
         if self.pattern_file is not None:
             return read_pattern(self.pattern_file, **options)
         return ideal_pattern(**options) if options else None

@@ -1,0 +1,40 @@
+"""One map from those of the files in a period."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seaecho.currents.trace import CellCurrents
+from seaecho.measured import qc
+
+
+def merged(maps: Sequence[CellCurrents]) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """The variables of the median map, and its flags for the trace and for interference.
+
+    Each cell takes only the soundest kind of value that any of the maps has there.
+    """
+    each = CellCurrents(*(np.stack(field, axis=-1) for field in zip(*maps, strict=True)))
+    doubt = np.where(np.isnan(each.current), np.inf, each.doubtful + 2 * each.foreign)
+    used = np.isfinite(doubt) & (doubt == doubt.min(axis=-1, keepdims=True))
+    current, spread, lowest, highest = (np.where(used, field, np.nan) for field in each[:4])
+    counts = each.count * used
+
+    def variance(weights: np.ndarray, own: np.ndarray | float) -> np.ndarray:
+        shares = weights / np.where(used.any(axis=-1), weights.sum(axis=-1), np.nan)[..., None]
+        mean = (shares * np.nan_to_num(current)).sum(axis=-1, keepdims=True)
+        return (shares * np.nan_to_num((current - mean) ** 2 + own)).sum(axis=-1)
+
+    speeds = {
+        "normal_current": qc.median_of_known(current),
+        "current_spread": np.sqrt(variance(counts, spread**2)),
+        "temporal_spread": np.where(used.sum(axis=-1) > 1, np.sqrt(variance(used, 0)), np.nan),
+        "lowest_current": np.fmin.reduce(lowest, axis=-1),
+        "highest_current": np.fmax.reduce(highest, axis=-1),
+    }
+    numbers = {"solutions": counts.sum(axis=-1), "maps": used.sum(axis=-1)}
+    variables = {name: values.astype(np.float32) for name, values in speeds.items()}
+    variables |= {name: values.astype(np.int32) for name, values in numbers.items()}
+    return variables, {
+        "trace": qc.graded(suspect=(each.doubtful & used).any(axis=-1)),
+        "interference": qc.graded(bad=(each.foreign & used).any(axis=-1)),
+    }

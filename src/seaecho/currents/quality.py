@@ -1,0 +1,230 @@
+"""QARTOD's tests of radial currents, for our own maps and for anyone's.
+
+See IOOS's Manual for Real-Time Quality Control of High Frequency Radar Surface Current Data.
+"""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from scipy.spatial import KDTree
+
+from seaecho import checks
+from seaecho.bounds import Bounds
+from seaecho.currents.trace import TOLERANCE
+from seaecho.errors import InputError, warn
+from seaecho.geometry.position import Position, compass, turn
+from seaecho.measured import qc
+from seaecho.measured.clock import in_seconds
+from seaecho.measured.current_map import with_tests
+from seaecho.propagation.land import Land
+from seaecho.results import short_repr
+
+LOOK_BACK = np.timedelta64(75, "m")  # the map of the hour before is no older than this
+_HOUR = 3600.0  # s
+_USUAL_COUNT, _SMALL_MAP = (300, 150), (0.2, 0.1)  # cells, and shares of the map's cells
+_LAKE = 20e3  # m; a radar with no sea this near is on water that the map of land lacks
+_OUTSIDE = 128  # the VFLG of a cell outside the operator's area
+_POSITIVE = Bounds(above=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quality:
+    """The thresholds of the tests of radial currents. See docs/currents.md.
+
+    In a pair, the first makes a current suspect and the second makes it bad. The defaults of
+    QARTOD's tests are those of hfradarpy.
+
+    Args:
+        speed: The speeds in m/s above which a current is suspect, and bad.
+        count: The numbers of currents at sea up to which a map is suspect, and below which it is
+            bad. By default 300 and 150, or a fifth and a tenth of the cells of a small map.
+        median: The most m/s by which a current may differ from the median of its neighbours.
+        median_cells: How many range cells away those may lie.
+        median_angle: How many degrees away they may lie.
+        change: The changes in m/s since the hour before.
+        mean_bearing: The usual mean bearing of the currents, in degrees. It is not tested if left
+            out.
+        mean_bearing_error: The degrees by which a map's mean bearing may differ from that.
+        half_angle: The half angles in degrees beyond which a cell is too near to a link's baseline.
+        coverage: The share of its window that a map on the clock must cover, or else be suspect.
+
+    Example:
+        >>> se.Quality(speed=(1, 3), mean_bearing=150)
+        Quality(speed=(1.0, 3.0), mean_bearing=150.0)
+    """
+
+    speed: tuple[float, float] = (1.5, 2.5)
+    count: tuple[float, float] | None = None
+    median: float = 0.3
+    median_cells: float = 2.0
+    median_angle: float = 10.0
+    change: tuple[float, float] = (0.36, 0.54)
+    mean_bearing: float | None = None
+    mean_bearing_error: tuple[float, float] = (15.0, 30.0)
+    half_angle: tuple[float, float] = (45.0, 60.0)
+    coverage: float = 0.5
+
+    __repr__ = short_repr
+
+    def __post_init__(self) -> None:
+        checks.fields(
+            self,
+            median=_POSITIVE,
+            median_cells=Bounds(above=0, at_most=10),
+            median_angle=Bounds(above=0, at_most=45, unit="degrees"),
+            mean_bearing=Bounds(unit="degrees"),
+            coverage=Bounds(at_least=0, at_most=1),
+        )
+        for name in ("speed", "count", "change", "mean_bearing_error", "half_angle"):
+            if (given := getattr(self, name)) is not None or name != "count":
+                pair = checks.numbers(given, name, at_least=0)
+                if pair.shape != (2,) or np.diff(pair[::-1] if name == "count" else pair) < 0:
+                    raise InputError(
+                        f"{name} is {given!r:.60}. Give two thresholds: first the one for suspect, "
+                        "and then the one for bad."
+                    )
+                vars(self)[name] = tuple(pair.tolist())
+
+
+def checked(
+    currents: xr.Dataset, quality: Quality, location: np.ndarray, **tests: np.ndarray
+) -> xr.Dataset:
+    """Maps with the flags of the tests that need only one time, and with these further `tests`.
+
+    `location` is from `location_flags`. A cell that comes as suspect for its `trace` is good if its
+    neighbours bear it out, and bad if not.
+    """
+    current = currents["normal_current"].transpose("time", ...).values
+    present, cells = np.isfinite(current), tuple(range(1, current.ndim))
+    counts = (present & (location != qc.BAD)).sum(axis=cells, keepdims=True)
+    few, too_few = quality.count or np.minimum(
+        _USUAL_COUNT, np.multiply(_SMALL_MAP, current[0].size)
+    )
+    departure = np.array([np.abs(one - _median(one, currents, quality)) for one in current])
+    tests |= {
+        "syntax": qc.graded(),
+        "speed": _above(np.abs(current), quality.speed),
+        "location": location,
+        "count": qc.graded(bad=counts < too_few, suspect=counts <= few),
+        "spatial_median": qc.graded(bad=departure > quality.median),
+    }
+    if "trace" in tests:
+        tests["trace"] = qc.graded(bad=(tests["trace"] == qc.SUSPECT) & (departure > TOLERANCE))
+    if quality.mean_bearing is not None:
+        arrows = np.exp(1j * np.radians(currents["bearing"].values)) * present
+        mean = np.angle(arrows.sum(axis=cells, keepdims=True), deg=True)
+        error = np.abs(turn(mean, quality.mean_bearing))
+        tests["mean_bearing"] = _above(error, quality.mean_bearing_error)
+    if "half_angle" in currents.coords:
+        tests["baseline"] = _above(np.abs(currents["half_angle"].values), quality.half_angle)
+    return with_tests(currents, tests)
+
+
+def with_changes(currents: xr.Dataset, quality: Quality) -> xr.Dataset:
+    """Maps with the test of each cell's change since the hour before.
+
+    A value that was spoilt by the antenna or by a foreign echo is no standard for the next.
+    """
+    seconds, current = in_seconds(currents["time"].values), currents["normal_current"].values
+    if seconds.size < 2:
+        return with_tests(currents, {"temporal_change": qc.NOT_EVALUATED})
+    spoilt = currents["qc_tests"].sel(test=["antenna", "interference", "trace"]) == qc.BAD
+    standard = np.where(spoilt.any("test").values, np.nan, current)
+    before = np.searchsorted((seconds[:-1] + seconds[1:]) / 2, seconds - _HOUR)
+    hourly = np.abs(seconds - seconds[before] - _HOUR) <= LOOK_BACK / np.timedelta64(1, "s") - _HOUR
+    change = np.abs(current - standard[before])
+    change[~hourly] = np.nan
+    return with_tests(currents, {"temporal_change": _above(change, quality.change)})
+
+
+def land_flags(land: Land | None, site: Position, places: Position) -> np.ndarray:
+    """Bad on land, but only suspect within the map's shore tolerance of the sea."""
+    if land is None:
+        return qc.graded(evaluated=False)
+    if land.inland(site, within=_LAKE) > _LAKE:
+        warn(
+            f"The map of land has no sea within {_LAKE / 1e3:g} km of the radar, so currents are "
+            "not tested for land. Check the position. On a lake, give a map that has the lake."
+        )
+        return qc.graded(evaluated=False)
+    axes = (np.asarray(axis, float).tobytes() for axis in (places.latitude, places.longitude))
+    return _on_land(land, *axes).reshape(places.shape)
+
+
+@functools.lru_cache(maxsize=64)
+def _on_land(land: Land, latitude: bytes, longitude: bytes) -> np.ndarray:
+    north, east = np.frombuffer(latitude), np.frombuffer(longitude)
+    inland = covered = land.covers(Position(latitude=north, longitude=east))
+    if covered.any():
+        ashore = Position(latitude=north[covered, None], longitude=east[covered, None])
+        around = ashore.moved(bearing=np.arange(0, 360, 45), distance=land.shore_tolerance)
+        inland = covered.copy()
+        inland[covered] = land.covers(around).all(axis=1)
+    return qc.graded(bad=inland, suspect=covered)
+
+
+def location_flags(currents: xr.Dataset, land: Land | None) -> np.ndarray:
+    """Whether each cell is on land, or outside the area that an LLUV file's operator set."""
+    flags = qc.graded(evaluated=False)
+    if "latitude" in currents.coords:
+        site = Position(**{k: currents.attrs[f"radar_{k}"] for k in ("latitude", "longitude")})
+        places = Position(**{k: currents[k].values for k in ("latitude", "longitude")})
+        flags = land_flags(land, site, places)
+    if "vector_flag" in currents:
+        flags = np.where(flags == qc.NOT_EVALUATED, qc.GOOD, flags)
+        flags = np.where(currents["vector_flag"].values & _OUTSIDE, qc.BAD, flags)
+    return flags
+
+
+def _above(values: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
+    suspect, bad = (values > limit * (1 + 1e-9) for limit in limits)  # allows for rounding
+    return qc.graded(bad=bad, suspect=suspect, evaluated=np.isfinite(values))
+
+
+def _median(current: np.ndarray, currents: xr.Dataset, quality: Quality) -> np.ndarray:
+    """The median about each current of one map, itself included."""
+    ranges, bearings = currents["range"].values, currents["bearing"].values
+    size = currents.attrs.get("cell_size") or _spacing(ranges)
+    # A little more, so that a neighbour at just the limit counts, however it was rounded.
+    reach = 1.01 * np.array([quality.median_cells * size, quality.median_angle])
+    present = np.nonzero(np.isfinite(current))
+    if current.ndim == 2:
+        rows, columns = (
+            _neighbours(np.abs(apart) <= most)[index]
+            for apart, most, index in zip(
+                (ranges - ranges[:, None], turn(bearings, bearings[:, None])),
+                reach,
+                present,
+                strict=True,
+            )
+        )
+        padded = np.pad(current, (0, 1), constant_values=np.nan)
+        around = padded[rows[:, :, None], columns[:, None]]
+        around = around.reshape(len(rows), rows.shape[1] * columns.shape[1])
+    else:
+        places = np.column_stack([ranges[present], compass(bearings[present])]) / reach
+        tree = KDTree(places, boxsize=[0, 360 / reach[1]])
+        most = tree.query_ball_point(places, 1, p=np.inf, return_length=True).max(initial=1)
+        _, near = tree.query(places, range(1, most + 1), p=np.inf, distance_upper_bound=1)
+        around = np.append(current[present], np.nan)[near]
+    median = np.full(current.shape, np.nan)
+    median[present] = qc.median_of_known(around)
+    return median
+
+
+def _neighbours(near: np.ndarray) -> np.ndarray:
+    """The indices at which each row is true, padded with the length of the row."""
+    return np.sort(np.where(near, np.arange(len(near)), len(near)))[:, : near.sum(axis=1).max()]
+
+
+def _spacing(ranges: np.ndarray) -> float:
+    """The size of a range cell, for a file that does not state it.
+
+    It is the usual step between the rings that the rows lie on. Rows on no rings get 3 km, which is
+    usual at 13 MHz.
+    """
+    steps = np.diff(np.unique(ranges))
+    steps = steps[steps > 100]
+    return float(np.median(steps)) if steps.size else 3e3

@@ -1,0 +1,163 @@
+"""From spectra to solutions: Doppler bins, each with a bearing and the current that it stands for.
+
+Crossed loops find the bearings of each bin. An array has a spectrum for each bearing.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from seaecho.currents.cells import Resonance
+from seaecho.currents.music import find_bearings
+from seaecho.errors import InputError, warn
+from seaecho.measured.lines.finder import FARTHEST, LineBins, find_line_bins
+
+_COARSEST_BIN = 0.2  # m/s; wider bins are warned of
+_WIDEST_STEP = 0.02  # m/s; bins are interpolated to this, so that most cells get a solution
+_PARTS = (2, 4)  # the fewest and the most steps in a bin; a SeaSonde takes two
+_FADED, _RISEN = 10.0, 100.0  # ratios of powers; the sea's echo never fades and then rises so far
+
+
+class Solutions(NamedTuple):
+    """Those of one record. Each field has a value for each solution."""
+
+    cell: np.ndarray  # the index of the range cell
+    bearing: np.ndarray  # degrees
+    current: np.ndarray  # m/s
+    power: np.ndarray  # over the peak of the stronger line
+    weight: np.ndarray  # in the mean of a cell
+    sure: np.ndarray  # whether it is of the first order, whatever its bearing
+    foreign: np.ndarray  # whether it seems to be other than this link's echo from the sea
+
+    def select(self, chosen: np.ndarray) -> "Solutions":
+        return Solutions(*(field[chosen] for field in self))
+
+
+class Search(NamedTuple):
+    """Where to look for the lines in spectra on these axes."""
+
+    ranges: np.ndarray
+    bearings: np.ndarray
+    doppler: np.ndarray
+    resonance: Resonance
+    max_current: float
+
+    @property
+    def resolution(self) -> float:
+        """The width of a Doppler bin in m/s, where it is least."""
+        return (self.doppler[1] - self.doppler[0]) / np.abs(self.resonance.per_speed).max()
+
+    def check(self) -> None:
+        doppler, bragg = self.doppler, self.resonance.bragg.max()
+        if doppler.size < 2 or not doppler[0] < -bragg < bragg < doppler[-1]:
+            raise InputError(f"The spectra do not reach the Bragg lines at ±{bragg:.3g} Hz.")
+        if self.resolution > _COARSEST_BIN:
+            warn(
+                f"A Doppler bin is {self.resolution:.2f} m/s wide, so currents are coarse. Give "
+                "longer records."
+            )
+
+    def lines(self, power: np.ndarray) -> LineBins:
+        """The lines of beams on (range, bearing, bins), or of all the bearings on (range, bins)."""
+        bragg, largest = self.resonance.bragg, -self.resonance.per_speed * self.max_current
+        if power.ndim == 2:
+            middle = np.median(bragg, axis=1)
+            bragg, largest = middle, (largest + np.abs(bragg - middle[:, None])).max(axis=1)
+        return find_line_bins(power, self.doppler, bragg, largest, ranges=self.ranges)
+
+    @property
+    def fastest(self) -> float:
+        """The fastest current that can be found, which the spacing of the lines may limit."""
+        limit = FARTHEST * self.resonance.bragg / -self.resonance.per_speed
+        return min(self.max_current, float(limit.min()))
+
+
+def by_direction_finding(
+    search: Search,
+    matrices: np.ndarray,
+    bins: LineBins,
+    limits: np.ndarray | None,
+    response: np.ndarray,
+    *,
+    closed: bool,
+) -> Solutions:
+    """The solutions of cross spectra on (range, bins, 3, 3), within any stored `limits`."""
+    power = matrices[..., 2, 2].real
+    chosen, sure = bins.possible, bins.sure
+    foreign = np.broadcast_to(_another_block(bins)[:, None], chosen.shape)
+    if limits is not None:
+        chosen = sure = limits.any(axis=1) & (power > 0)
+        foreign = foreign | (_too_wide(limits, bins.lines)[:, None] & ~bins.lines)
+
+    # Each bin, and steps between it and the next, as a SeaSonde's interpolation has it.
+    parts = int(np.clip(math.ceil(search.resolution / _WIDEST_STEP), *_PARTS))
+    between = np.roll(chosen, -1, axis=1)[..., None] | (np.arange(parts) == 0)
+    cell, below, part = np.nonzero((chosen[..., None] & between)[:, :-1])
+    above, share = below + (part > 0), (part / parts).astype(np.float32)
+    lower, upper = matrices[cell, below], matrices[cell, above]
+    mixed = lower + share[:, None, None] * (upper - lower)
+    found, shares = find_bearings(mixed, response, closed=closed)
+
+    n, which = np.nonzero(found >= 0)
+    cell, below, above, bearing = cell[n], below[n], above[n], found[n, which]
+    doppler = search.doppler[below] + share[n] * (search.doppler[1] - search.doppler[0])
+    solutions = Solutions(
+        cell=cell,
+        bearing=search.bearings[bearing],
+        current=search.resonance.current(doppler, cell, bearing),
+        power=mixed[n, 2, 2].real * shares[n, which] / _peak(bins)[cell],
+        weight=np.ones(n.size),
+        sure=sure[cell, below] & sure[cell, above],
+        foreign=foreign[cell, below],
+    )
+    return solutions.select(np.abs(solutions.current) <= search.max_current)
+
+
+def by_beams(search: Search, power: np.ndarray, bins: LineBins) -> Solutions:
+    """The solutions of an array's spectra on (range, bearing, bins)."""
+    cell, bearing, place = chosen = np.nonzero(bins.possible)
+    level = power[chosen] / _peak(bins)[cell, bearing]
+    return Solutions(
+        cell=cell,
+        bearing=search.bearings[bearing],
+        current=search.resonance.current(search.doppler[place], cell, bearing),
+        power=level,
+        weight=level,
+        sure=bins.sure[chosen],
+        foreign=_another_block(bins)[cell],
+    )
+
+
+def stored_limits(spectra: xr.Dataset) -> np.ndarray:
+    """True within the first-order limits that one file holds, as (range, side, bins)."""
+    lowest, highest = (
+        spectra[f"first_order_{end}"].variable.transpose("range", "side").values[..., None]
+        for end in ("lowest", "highest")
+    )
+    return (spectra["doppler"].values >= lowest) & (spectra["doppler"].values <= highest)
+
+
+def _peak(bins: LineBins) -> np.ndarray:
+    return np.fmax(np.fmax.reduce(bins.top, axis=-1), bins.floor.min(axis=-1))
+
+
+def _too_wide(limits: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """The range cells in which a file's limits are twice as wide as usual, and four times ours."""
+    width, ours = limits.sum(axis=-1), (limits & lines[:, None]).sum(axis=-1)
+    usual = np.median(width[ours > 0]) if ours.any() else np.inf
+    return ((width > 2 * usual) & (width > 4 * ours)).any(axis=1)
+
+
+def _another_block(bins: LineBins) -> np.ndarray:
+    """The range cells from which on another transmitter is heard: the lines fade, then rise."""
+    cells = len(bins.top)
+    level = np.where(bins.found, bins.top, bins.floor.min(axis=-1, keepdims=True))
+    level = level.reshape(cells, -1).max(axis=1)
+    heard = np.logical_or.accumulate(bins.found.reshape(cells, -1).any(axis=1))
+    faded = heard & (_FADED * level < np.maximum.accumulate(level))
+    risen = level > _RISEN * np.minimum.accumulate(np.where(faded, level, np.inf))
+    # An echo from the ionosphere rises too, but only for a cell or two.
+    lasting = risen & np.append(risen[2:], [False, False])[:cells]
+    return np.logical_or.accumulate(lasting)

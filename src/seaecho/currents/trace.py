@@ -1,0 +1,138 @@
+"""Telling currents from sidebands by their bearings, and averaging them into the cells of a map.
+
+One bearing has one current. A sideband comes from the same bearings as its line and is weaker,
+whereas the branch of a line that a front has split comes from other bearings. So we trace the
+strongest current from bearing to bearing. A solution off that trace is dropped only if a sideband
+could explain it, or if its cell has better ones.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import convolve1d
+
+from seaecho.currents.solutions import Solutions
+from seaecho.geometry.position import compass, turn
+
+# These are empirical. They were chosen on simulated seas and fronts, and on two real sites.
+TOLERANCE = 0.12  # m/s; the currents of one sector lie this near to their trace
+_STRAY = 0.35  # m/s; a bin of the first order that is farther off has the wrong bearing
+_SECTOR = 5.0  # degrees; about the error of a bearing
+_JUMP = 2.0  # sectors' worth of votes that it takes to move the trace by 1 m/s
+_FAINT = 0.1  # of the usual echo; a sector or a cell with less than this says little
+_LEAST_SAY = 0.03  # of a line's peak; the vote of the weakest bin that is surely of the first order
+
+
+class CellCurrents(NamedTuple):
+    """One record's map, on (range, bearing)."""
+
+    current: np.ndarray  # NaN where there is none
+    spread: np.ndarray
+    lowest: np.ndarray
+    highest: np.ndarray
+    count: np.ndarray
+    doubtful: np.ndarray  # whether the current is off the trace, or has little echo of its own
+    foreign: np.ndarray  # whether some of the cell's solutions were
+
+
+def cell_currents(
+    solutions: Solutions, cells: int, bearings: np.ndarray, step: float, resolution: float
+) -> CellCurrents:
+    """The mean of the solutions about each bearing.
+
+    Args:
+        solutions: Those of one record.
+        cells: The number of range cells.
+        bearings: The middles of the map's columns, rising, in degrees.
+        step: Their width. A cell that is left empty takes the solutions of the cells beside it
+            that lie on its trace, since their bearings are no better than that. With zero, each
+            solution keeps to its own bearing.
+        resolution: The width of a Doppler bin, in m/s.
+    """
+    tolerance, shape = max(TOLERANCE, resolution), (cells, bearings.size)
+    trace = _trace(solutions, cells, tolerance)
+
+    # Each solution is offered to the nearest column, and to those on either side of that.
+    after = np.searchsorted(bearings, solutions.bearing) % bearings.size
+    nearest = after - (turn(solutions.bearing, bearings[after]) < -step / 2)
+    sides = np.array([0, -1, 1] if step else [0])
+    offered = solutions.select(np.tile(np.arange(nearest.size), sides.size))
+    column = (nearest + sides[:, None]).ravel() % bearings.size
+    aside = turn(offered.bearing, bearings[column])
+    inside = (aside == 0) | ((aside >= -step / 2) & (aside < step / 2))
+    sector = _sector(np.where(inside, offered.bearing, bearings[column]))
+    off = np.abs(offered.current - trace[sector, offered.cell])
+    place = offered.cell * bearings.size + column
+
+    def total(chosen: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        return np.bincount(
+            place[chosen], None if values is None else values[chosen], np.prod(shape)
+        )
+
+    def mean(chosen: np.ndarray, values: np.ndarray) -> np.ndarray:
+        weight = total(chosen, offered.weight)
+        return total(chosen, offered.weight * values) / np.where(weight > 0, weight, np.nan)
+
+    on = off <= tolerance
+    used = inside & (on | (offered.sure & (off <= _STRAY)))
+    for spare in (inside & offered.sure, on & (np.abs(aside) <= 1.5 * step)):
+        used |= spare & (total(used) == 0)[place]
+    current = mean(used, offered.current)
+    lowest, highest = np.full((2, current.size), np.nan)
+    np.fmin.at(lowest, place[used], offered.current[used])
+    np.fmax.at(highest, place[used], offered.current[used])
+    fields = (
+        current,
+        np.sqrt(mean(used, (offered.current - current[place]) ** 2)),
+        lowest,
+        highest,
+        total(used),
+        ~(np.abs(current - mean(used & on, offered.current)) <= tolerance)
+        | (total(used & inside, offered.power) < _FAINT),
+        total((inside | used) & offered.foreign) > 0,
+    )
+    return CellCurrents(*(field.reshape(shape) for field in fields))
+
+
+def _sector(bearing: np.ndarray) -> np.ndarray:
+    return (compass(bearing + _SECTOR / 2) // _SECTOR).astype(int)
+
+
+def _trace(solutions: Solutions, cells: int, tolerance: float) -> np.ndarray:
+    """The strongest current that runs on from sector to sector, as (sectors, cells)."""
+    sectors = round(360 / _SECTOR)
+    trace = np.full((sectors, cells), np.nan)
+    if not solutions.cell.size:
+        return trace
+    # The path starts on the side that has least echo.
+    behind = _sector(np.angle(-np.exp(1j * np.radians(solutions.bearing)).sum(), deg=True))
+    sector = (_sector(solutions.bearing) - behind) % sectors
+    step, lowest = tolerance / 3, solutions.current.min()
+    level = np.round((solutions.current - lowest) / step).astype(int)
+    shape = np.ptp(sector) + 1, cells, level.max() + 1
+    place = np.ravel_multi_index((sector - sector.min(), solutions.cell, level), shape)
+    # No bin counts for more than a line's peak, so that a ship cannot carry the vote.
+    say = np.clip(solutions.power, _LEAST_SAY * solutions.sure, 1)
+    votes = np.bincount(place, say, np.prod(shape)).reshape(shape).astype(np.float32)
+    votes = convolve1d(votes, [1, 2, 1], axis=1, mode="constant")  # over neighbouring ranges
+    votes = convolve1d(votes, [1, 2, 3, 2, 1], axis=2, mode="constant")  # over the tolerance
+    strongest = votes.max(axis=2, keepdims=True)
+    votes /= strongest + _FAINT * strongest.mean(axis=0) + 1e-30
+    traced = (behind + sector.min() + np.arange(shape[0])) % sectors
+    trace[traced] = lowest + step * _best_path(votes, _JUMP * step)
+    return trace
+
+
+def _best_path(votes: np.ndarray, cost: float) -> np.ndarray:
+    """The level in each sector, as (sectors, cells), that wins most votes less the `cost` of each
+    level that it moves (Viterbi 1967, doi:10.1109/TIT.1967.1054010)."""
+    slope, totals = cost * np.arange(votes.shape[-1], dtype=votes.dtype), votes.copy()
+    for before, total in pairwise(totals):
+        rising = np.maximum.accumulate(before + slope, axis=1) - slope
+        falling = np.maximum.accumulate((before - slope)[:, ::-1], axis=1)[:, ::-1] + slope
+        total += np.maximum(rising, falling)
+    path = [totals[-1].argmax(axis=1)]
+    for total in totals[-2::-1]:
+        path.append((total - np.abs(slope - slope[path[-1], None])).argmax(axis=1))
+    return np.array(path[::-1])
