@@ -1,4 +1,5 @@
 import functools
+import gc
 
 import netCDF4  # noqa: F401 (importing it may warn, and some tests forbid warnings)
 import numpy as np
@@ -9,6 +10,14 @@ from hypothesis import settings
 # The same examples on every run, and no deadline, since the first call may compile.
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=12, database=None)
 settings.load_profile("seeded")
+
+
+# Imports make many objects and little garbage, which the collector would keep going through.
+gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 # Received powers are near 1e-15 W. The default absolute tolerances of pytest (1e-12) and xarray

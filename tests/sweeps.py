@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 import seaecho as se
+from tests.forked import Forked
 from tests.support import error_db
 
 PATIENCE = 120  # seconds; reached only when something is wrong
@@ -84,11 +85,9 @@ def wait_for(condition):
 
 @contextlib.contextmanager
 def process(*arguments, **options):
-    """A Python process that is killed on leaving."""
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    with subprocess.Popen(
-        [sys.executable, *map(str, arguments)], env=environment, **options
-    ) as job:
+    """A Python process that is killed on leaving. Given options of `Popen`, it starts afresh."""
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, **options) if options else Forked(*arguments) as job:
         try:
             yield job
         finally:
@@ -122,12 +121,12 @@ class Cluster(contextlib.ExitStack):
 
     def _dask(self, role, *options):
         return self.enter_context(
-            process(
+            Forked(
                 *("-m", f"distributed.cli.dask_{role}", "--scheduler-file", "scheduler.json"),
                 *("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
                 *options,
                 cwd=self._folder,
-                stderr=subprocess.DEVNULL,
+                output=(os.devnull, os.devnull),
             )
         )
 

@@ -1,10 +1,7 @@
 """Following the recipes of docs/code.md, and stepping through the kernels."""
 
 import json
-import os
 import re
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -12,6 +9,7 @@ import xarray as xr
 
 import seaecho as se
 from seaecho.ocean.system import WaveSystem
+from tests.forked import python
 from tests.support import ROOT, error_db
 
 MODULES = re.findall(
@@ -51,7 +49,7 @@ def test_a_sea_model_and_a_coupling_take_one_module_each(tmp_path):
         exec(code, defined)
     (work := tmp_path / "work").mkdir()
     (work / "scenario.toml").write_text(SCENARIO)
-    subprocess.run([sys.executable, "-c", RUN, *arguments], cwd=work, check=True)
+    python("-c", RUN, *arguments, cwd=work)
     result = xr.load_dataset(work / "result.nc")
 
     # The same swell on a fine grid, which does not pass through the new module.
@@ -76,8 +74,11 @@ def test_a_wave_system_that_lacks_a_method_is_an_error():
 
 
 STEPPED = """
-import numpy as np, seaecho as se
+import os, numpy as np, seaecho as se
 from seaecho.scattering.geometry import Resolution
+from seaecho.scattering.kernels.aligned import add_mixtures
+
+assert hasattr(add_mixtures, "py_func") == (os.environ["NUMBA_DISABLE_JIT"] == "0")
 
 # Few nodes, since plain Python is a thousand times slower.
 Resolution.needed_by = classmethod(lambda cls, seas: cls(120.0, 1.0, 0.4, 1.0, 4.0))
@@ -91,8 +92,6 @@ for sea in (seas.isel(hs=0) + grids[0], grids):
 
 def test_the_kernels_give_the_same_without_compiling():
     def run(disabled):
-        env = {**os.environ, "NUMBA_DISABLE_JIT": disabled}
-        output = subprocess.check_output([sys.executable, "-c", STEPPED], env=env, text=True)
-        return np.array(output.split(), float)
+        return np.array(python("-c", STEPPED, NUMBA_DISABLE_JIT=disabled).stdout.split(), float)
 
     np.testing.assert_allclose(run("1"), run("0"), rtol=1e-4)

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 import re
 import subprocess
 import sys
@@ -14,6 +13,7 @@ from typer.testing import CliRunner
 
 import seaecho as se
 from seaecho.cli.app import app
+from tests.forked import python
 from tests.support import EXAMPLES, REFERENCE, error_db, shared
 
 PATCH, LINK = EXAMPLES / "patch.toml", EXAMPLES / "link.toml"
@@ -170,13 +170,9 @@ def test_a_failed_write_leaves_the_old_files(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def python(*arguments, **environment):
-    command, environment = [sys.executable, *map(str, arguments)], {**os.environ, **environment}
-    return subprocess.run(command, capture_output=True, text=True, check=True, env=environment)
-
-
 def test_help_imports_no_numerics():
-    result = python("-X", "importtime", "-m", "seaecho", "--help")
+    command = [sys.executable, "-X", "importtime", "-m", "seaecho", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "cross-section" in result.stdout
     assert not re.search(r"\| +(numpy|xarray|numba|matplotlib)\b", result.stderr)
 

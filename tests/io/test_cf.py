@@ -1,11 +1,15 @@
 """Stored results follow the CF conventions, by the IOOS compliance checker and by UDUNITS."""
 
+import copy
+import functools
+
 import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
 from cf_units import Unit
 from compliance_checker.base import BaseCheck
+from compliance_checker.cf import util
 from compliance_checker.suite import CheckSuite
 from typer.testing import CliRunner
 
@@ -32,17 +36,36 @@ RUNS = {
     "coverage on the globe": ("coverage", EXAMPLES / "cornwall.toml", {"coverage.cell_km": 60}),
     "range-doppler of crossed loops": ("range-doppler", EXAMPLES / "compact.toml", {}),
     "radials": ("radials", EXAMPLES / "radials.toml", {}),
+    "totals": ("totals", EXAMPLES / "totals.toml", {}),
     "compare": ("compare", SMALL / "measured.toml", {}),
     "retrieve": ("retrieve", SMALL / "measured.toml", {}),
 }
 NOT_NETCDF = {"explore", "init", "inspect", "sweep", "thesis"}
+REPEATED = (
+    *("StandardNameTable", "coordinate_dimension_matrix", "get_auxiliary_coordinate_variables"),
+    *("get_axis_variables", "get_geophysical_variables", "get_z_variables"),
+)
 ELAPSED_TIME = "Coordinate variable 'time' should have standard_name='time'"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def checker_with_a_memory():
+    """The checker asks a file the same few questions hundreds of times, and rereads its table."""
+
+    def remembering(question):
+        answer = functools.cache(question)
+        return lambda *arguments: copy.copy(answer(*arguments))
+
+    CheckSuite.load_all_available_checkers()
+    with pytest.MonkeyPatch.context() as patch:
+        for name in REPEATED:
+            patch.setattr(util, name, remembering(getattr(util, name)))
+        yield
 
 
 def findings(path, *, least=BaseCheck.LOW):
     """What the checker holds against a file. It uses its own table of names, and no network."""
     suite = CheckSuite()
-    suite.load_all_available_checkers()
     with netCDF4.Dataset(path) as dataset:
         results, crashes = suite.run_all(dataset, ["cf:1.10"])["cf:1.10"]
     failed = [each for each in results if each.value[0] < each.value[1] and each.weight >= least]

@@ -1,10 +1,8 @@
 """The recipe "Add a verb" of docs/code.md."""
 
-import os
 import shutil
-import subprocess
-import sys
 
+from tests.forked import python
 from tests.support import EXAMPLES, ROOT
 
 MODULE = '''"""The height of the sea."""
@@ -28,8 +26,7 @@ def test_one_new_module_is_a_new_verb(tmp_path):
     (tmp_path / "seaecho/scenario/verbs/wave_height.py").write_text(MODULE)
 
     def seaecho(*arguments):
-        command, path = [sys.executable, "-m", "seaecho", *arguments], {"PYTHONPATH": str(tmp_path)}
-        return subprocess.check_output(command, text=True, env=os.environ | path)
+        return python("-m", "seaecho", *arguments, PYTHONPATH=str(tmp_path)).stdout
 
     assert "The height of the sea." in seaecho("--help").partition("wave-height")[2]
     assert seaecho("wave-height", EXAMPLES / "patch.toml") == "Hs is 2.0 m\n"

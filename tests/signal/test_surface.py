@@ -73,8 +73,10 @@ def test_a_random_surface_needs_a_beam():
         se.random_surface(SEA, radar(antenna=EVERY_WAY), patch=PATCH)
 
 
-def test_a_monostatic_echo_keeps_its_antenna_peak_at_zero():
+def test_a_monostatic_echo_keeps_its_antenna_peak_at_zero(monkeypatch):
     """Were both antennas in the same waves, their fields would cancel there."""
+    # About as many as it would settle on, after a slow count of their pairs.
+    monkeypatch.setattr("seaecho.signal.drawing.MOST_WAVES_BY_DEFAULT", 12_000)
     settings = {"components": ["transmitter", "receiver"], "sample_rate": 2, "samples": 4096}
     echoes = [
         se.timeseries(
