@@ -155,3 +155,21 @@ def test_ibizas_vector():
     np.testing.assert_allclose(velocity, [0.11845, 0.22162], atol=1e-5)
     assert ours["dilution"] == pytest.approx(0.426, abs=5e-4)
     assert ours["radial_count"].values.tolist() == [19, 17]
+
+
+def test_two_halves_of_a_real_network_differ_by_about_their_errors():
+    """This is the comparison by which the correlation was chosen."""
+    folder = shared("data/currents/mid_atlantic")
+    sites = "DUCK LISL CEDR ASSA WILD BRIG LOVE HOOK HEMP MRCH AMAG NANT NAUS".split()  # noqa: SIM905
+    grid = pd.read_csv(folder / "totals.csv")
+    points = se.Position(latitude=grid["latitude"].values, longitude=grid["longitude"].values)
+    one, other = (
+        se.totals([folder / f"*{site}*" for site in sites[n::2]], radius=10e3, points=points)
+        for n in (0, 1)
+    )
+    both = (one["qc_flag"] == 1) & (other["qc_flag"] == 1)
+    ratios = [
+        ((one[x] - other[x]) / np.hypot(one[f"{x}_error"], other[f"{x}_error"])).values[both.values]
+        for x in ("eastward_current", "northward_current")
+    ]
+    assert 0.7 < np.sqrt(np.mean(np.square(ratios))) < 1.4

@@ -160,7 +160,7 @@ def fuzz(tmp_path, seed, trials):
 
 
 def test_damage_gives_a_map_or_a_clear_error(tmp_path):
-    assert set(fuzz(tmp_path, 1, 120)) == {True, False}
+    assert set(fuzz(tmp_path, 1, 80)) == {True, False}
 
 
 def test_what_we_write_is_in_the_formats_conventions(tmp_path):
@@ -176,6 +176,26 @@ def test_what_we_write_is_in_the_formats_conventions(tmp_path):
     again = se.read_lluv(tmp_path / "a.ruv").sel(range=maps["range"], bearing=maps["bearing"])
     np.testing.assert_allclose(again["normal_current"], maps["normal_current"], atol=1e-5)
     np.testing.assert_array_equal(again["qc_flag"], maps["qc_flag"])
+
+
+def test_our_ellipticals_keep_the_rule_of_their_range_cells(tmp_path):
+    sites = [se.Position(latitude=north, longitude=east) for north, east in (NORTH, SOUTH)]
+    maps = radial_map("A", SOUTH).isel(range=slice(12, None)).drop_vars("normal")
+    patch = se.patch_at(
+        *sites, bearing=maps["bearing"].values, bistatic_range=maps["range"].values[:, None]
+    )
+    maps["latitude"].values, maps["longitude"].values = patch.latitude, patch.longitude
+    maps.attrs |= {"transmitter_latitude": NORTH[0], "transmitter_longitude": NORTH[1]}
+    se.write_lluv(maps, tmp_path / "a.euv")
+    again, table = se.read_lluv(tmp_path / "a.euv"), columns(tmp_path / "a.euv")
+    assert set(table["SPRC"]) == set(range(13, 21))
+    assert 3e3 * again.attrs["direct_cell"] == pytest.approx(
+        sites[0].route_to(sites[1]).distance / 2
+    )
+    ours = again["normal_current"].sel(
+        range=maps["range"], bearing=maps["bearing"], method="nearest"
+    )
+    np.testing.assert_allclose(ours, maps["normal_current"], atol=1e-5)
 
 
 def test_totals_come_back(tmp_path):

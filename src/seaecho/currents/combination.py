@@ -10,8 +10,9 @@ from seaecho.errors import InputError
 from seaecho.geometry.dilution import dilution_of
 
 FEWEST_SITES, FEWEST_RADIALS = 2, 3  # as the networks have it
-# Empirical: the correlation between the errors of two of a site's radials round one point.
-CORRELATION = 0.3
+# Empirical: the correlation between the errors of two of a site's radials round one point. It
+# was chosen so that two halves of a real network differ by their stated errors (docs/totals.md).
+CORRELATION = 0.6
 _POOLED_FREEDOM = 4  # what a site's usual scatter counts for, against its scatter round one point
 _MOST_PAIRS = 30_000_000  # of a point and a radial, which take 2 GB
 _EQUATOR, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS84
@@ -92,7 +93,7 @@ def combine(links: Sequence[Radials], points: KDTree, radius: float) -> Vectors:
     everyones = whole[0] / whole[1] if whole[1] else np.nan
     middle = np.zeros_like(matrix)
     for (near, point, rows, _, own), scatter in zip(parts, scatters, strict=True):
-        variance = _pooled(*scatter, _pooled(*scatter.sum(axis=1), everyones)) / (1 - CORRELATION)
+        variance = _pooled(scatter, _pooled(scatter.sum(axis=1), everyones)) / (1 - CORRELATION)
         total = _sums(point, rows)
         shape = (1 - CORRELATION) * own + CORRELATION * total[:, None] * total
         middle[..., near] += variance * shape
@@ -100,8 +101,9 @@ def combine(links: Sequence[Radials], points: KDTree, radius: float) -> Vectors:
     return Vectors(velocity, covariance, np.where(solved, dilution, np.nan), counts)
 
 
-def _pooled(squares: np.ndarray, freedom: np.ndarray, usual: np.ndarray | float) -> np.ndarray:
+def _pooled(scatter: np.ndarray, usual: np.ndarray | float) -> np.ndarray:
     """A variance that leans on the `usual` one where a few residuals might agree by chance."""
+    squares, freedom = scatter
     return (squares + _POOLED_FREEDOM * usual) / (freedom + _POOLED_FREEDOM)
 
 

@@ -41,9 +41,11 @@ class Network:
         models: dict[str, Source] = {}
         maps: dict[str, dict[int, Slot]] = {}
         repeats = []
+        self._places: dict[str, list[np.ndarray]] = {}
         for n, source in enumerate(self.sources):
             name = next((name for name, model in models.items() if _same(source, model)), None)
             models.setdefault(name := name or _label(source, models), source)
+            self._places.setdefault(name, []).append(source.places)
             for number, time in enumerate(_seconds(source.times).tolist()):
                 if maps.setdefault(name, {}).setdefault(time, Slot(n, number)) != (n, number):
                     repeats.append((name, self.sources[maps[name][time].source].name, source.name))
@@ -77,7 +79,7 @@ class Network:
                 f"At {alone:,} of the {len(groups):,} times only one site has a map, so no vectors."
             )
         # The map of one hour is wanted again for the next hour's test of change.
-        self.read = functools.lru_cache(maxsize=3 * len(self.sources))(self._read)
+        self.read = functools.lru_cache(maxsize=3 * len(self.links))(self._read)
 
     def _read(self, slot: Slot) -> Pending:
         try:
@@ -96,9 +98,9 @@ class Network:
         return Position(latitude=round(north.mean()), longitude=round(middle))
 
     def region(self, origin: Position, radius: float) -> Region:
-        """A box round all the places that lie within `radius` of the cells of two sources."""
+        """A box round all the places that lie within `radius` of the cells of two links."""
         boxes = []
-        for north, east in (each.places.T for each in self.sources if each.places.size):
+        for north, east in (x.T for x in map(np.vstack, self._places.values()) if x.size):
             east = origin.longitude + turn(east, origin.longitude)
             wide = Region.around(Position(latitude=np.abs(north).max(), longitude=0), radius)
             margin = np.array([wide.east, (wide.north - wide.south) / 2])
@@ -156,22 +158,22 @@ def _grouped(
             links.setdefault(time, []).append(name)
     rising = {name: np.sort(list(times)) for name, times in maps.items()}
     left = {name: dict(times) for name, times in maps.items()}
-    groups = {}
+    groups: dict[int, dict[str, Slot]] = {}
     for time in sorted(links, key=lambda t: (-len(links[t]), [t % s > 0 for s in _ROUND_TIMES], t)):
         if not (exact := [name for name in links[time] if time in left[name]]):
             continue
         groups[time] = {}
-        for name, times in rising.items():
+        for name, own in rising.items():
             longest = max(durations[each] for each in (name, *exact))
             reach = min(max(longest / 2, _ALWAYS_NEAR) + 1, _NEVER_NEAR)
             first, last = (
-                times.searchsorted(time - reach, "right"),
-                times.searchsorted(time + reach),
+                own.searchsorted(time - reach, "right"),
+                own.searchsorted(time + reach),
             )
             # A map waits for its own time if one of these links has a map then too.
             near = [
                 t
-                for t in times[first:last].tolist()
+                for t in own[first:last].tolist()
                 if t in left[name] and (t == time or set(exact).isdisjoint(links[t]))
             ]
             if near:

@@ -50,7 +50,7 @@ def from_dataset(maps: xr.Dataset, name: str) -> Source:
     lost = [
         dim for dim in ("time", "range", "bearing") if dim in maps.coords and not maps[dim].ndim
     ]
-    maps = maps.expand_dims(lost).sortby("time")
+    maps = maps.expand_dims(lost).sortby("time").transpose("time", ...)
     filled = maps["normal_current"].notnull().any("time").compute()
     places = [
         maps[axis].variable.set_dims(filled.sizes).values[filled.values]

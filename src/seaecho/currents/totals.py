@@ -82,7 +82,7 @@ def totals(
         >>> round(float(here["northward_current"]), 1), int(here["qc_flag"])
         (-0.4, 1)
     """
-    given = list(maps) if isinstance(maps, list | tuple) else [maps]
+    given: list = list(maps) if isinstance(maps, list | tuple) else [maps]
     for each in given:
         checks.instance(each, "maps", Maps, "a list of radials, or of the names of their files")
     names = [each for each in given if not isinstance(each, xr.Dataset)]

@@ -68,16 +68,17 @@ def frame(axes: Axes, results: Sequence[xr.Dataset], places: list[np.ndarray], t
     """The coast and the sites of these results, round the places at which they were drawn."""
     sites: dict[tuple[float, float], Site] = {}
 
-    def add(x: float, y: float, name: str, sends: bool, hears: bool) -> None:
+    def add(place: Any, name: str, sends: bool, hears: bool) -> None:
+        x, y = place
         if np.isfinite(x + y):  # one marker for each place, under its first name
             old = sites.get(key := (round(x, 3), round(y, 3)), Site(x, y, name, (False, False)))
             sites[key] = old._replace(role=(old.role[0] or sends, old.role[1] or hears))
 
     links = [link for result in results for link in _links(result)]
     for name, receiver, transmitter in links:
-        add(*receiver, name, transmitter == receiver, True)
+        add(receiver, name, transmitter == receiver, True)
     for _, _, transmitter in links:
-        add(*transmitter, "transmitter", True, False)
+        add(transmitter, "transmitter", True, False)
     geographic = all("latitude" in result.coords for result in results)
     drawn, marked = np.vstack(places), list(sites.values())
     if not (marked or drawn.size):
@@ -103,7 +104,7 @@ def top_speed(speeds: np.ndarray) -> float:
 
 def unwrapped(axes: Axes, longitude: np.ndarray) -> np.ndarray:
     """Longitudes that run on across the antimeridian, from those that the map already has."""
-    drawn = [each for each in axes.collections if each.get_gid() == "cells"]
+    drawn: Any = [each for each in axes.collections if each.get_gid() == "cells"]
     start = drawn[0].get_paths()[0].vertices[0, 0] if drawn else longitude.flat[0]
     return start + turn(longitude, start)
 
@@ -117,7 +118,7 @@ def tiles(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
     return places[:, None] + 1.05 * _CORNERS * side / km
 
 
-def fill(axes: Axes, corners: np.ndarray, values: np.ndarray, style: dict[str, Any]) -> None:
+def fill(axes: Axes, corners: Any, values: np.ndarray, style: dict[str, Any]) -> None:
     cells = PolyCollection(corners, array=values, linewidth=0, antialiased=False, **style)
     axes.add_collection(cells).set(rasterized=True, gid="cells")
 

@@ -163,7 +163,9 @@ class Map:
                 box = Bbox([middle - half, middle + half])
                 within = all(axes.bbox.contains(*corner) for corner in box.get_points())
                 if within and not box.count_overlaps(taken):
-                    free.append((gap + 25 * self._sea_share(axes, box), gap, middle, box))
+                    inward = side @ (axes.transAxes.transform((0.5, 0.5)) - place) > 0  # the data
+                    cost = gap + 25 * self._sea_share(axes, box) + inward
+                    free.append((cost, gap, middle, box))
             if not free:
                 continue
             _, gap, middle, box = min(free, key=lambda choice: choice[0])

@@ -106,7 +106,12 @@ def _plot_curves(axes: Axes, layers: list[_Layer]) -> None:
         for line in lines:
             own, (dash, colour) = line.get_label(), next(styles)
             label = name if len(lines) == 1 or own.startswith("_") else f"{name}: {own}"
-            style = {"color": colour, "linestyle": dash, "linewidth": 1.1, "label": label}
+            style: dict[str, Any] = {
+                "color": colour,
+                "linestyle": dash,
+                "linewidth": 1.1,
+                "label": label,
+            }
             axes.plot(*line.get_data(), marker=line.get_marker(), **style)
     first = panels[0]
     tidy(axes, x=first.get_xlabel(), y=first.get_ylabel())

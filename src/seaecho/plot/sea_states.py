@@ -70,10 +70,13 @@ def _wave_map(axes: Axes, result: xr.Dataset) -> None:
     sound = hs.where(~doubtful)
     top = 1.2 * float((sound if sound.count() else hs.fillna(1)).max())
     scale: dict[str, Any] = {"cmap": "viridis", "norm": Normalize(0, top)}
-    places = [plot_cells(axes, result, hs, **scale)]
+    places = [plot_cells(axes, result, result["normal_current"], cmap=ListedColormap(["#E6E6E6"]))]
+    places.append(plot_cells(axes, result, hs, **scale))
     plot_cells(axes, result, hs.where(doubtful), cmap=ListedColormap(["white"]), alpha=0.5)
     colour_bar(axes, scale, "Hs (m)", "max")
-    frame(axes, [result], places, "Waves" + "; pale where suspect" * bool(doubtful.any()))
+    grey = (hs.isnull() & result["normal_current"].notnull()).any()
+    notes = ["grey: none or bad"] * bool(grey) + ["pale: suspect"] * bool(doubtful.any())
+    frame(axes, [result], places, "Waves" + f" ({'; '.join(notes)})" * bool(notes))
 
 
 def plot_wave_spectrum(axes: Axes, result: xr.Dataset, title: str) -> None:

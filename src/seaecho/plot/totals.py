@@ -1,6 +1,7 @@
 """Current vectors on a map: arrows over their speed."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,6 +14,7 @@ from seaecho.plot.cells import colour_bar, fill, moment, step_of, tiles, top_spe
 from seaecho.plot.style import INK, SERIES, literal
 
 _ARROWS_ACROSS = 45
+_ARROW: dict[str, Any] = {"scale_units": "y", "units": "inches", "width": 0.012}
 _SPEEDS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.05, 0.7, 128)))  # pale enough for arrows
 
 
@@ -25,7 +27,8 @@ def plot_vectors(axes: Axes, maps: list[xr.Dataset], *, alone: bool) -> list[np.
         field = np.stack([part.variable.set_dims(east.sizes).values.ravel() for part in parts])
         fields.append(field[:, np.isfinite(field[2])])
     top = top_speed(np.hypot(*np.hstack(fields)[2:]))
-    places, arrows = [np.empty((0, 2))], []
+    places = [np.empty((0, 2))]
+    arrows: list[Any] = []
     for each, (x, y, u, v), colour in zip(maps, fields, itertools.cycle((INK, *SERIES))):
         if not x.size:
             continue
@@ -41,18 +44,19 @@ def plot_vectors(axes: Axes, maps: list[xr.Dataset], *, alone: bool) -> list[np.
         if "latitude" in each.dims:
             cell = np.array([step_of(each[name], 1) for name in ("longitude", "latitude")])
         number = np.rint((np.column_stack([x, y]) - (x.min(), y.min())) / cell)
-        across = max(number.max(), 12)
-        stride = np.ceil(across / _ARROWS_ACROSS)
+        stride = number.max() // _ARROWS_ACROSS + 1
         _, shown = np.unique(number // stride, axis=0, return_index=True)
         label = each.attrs.get("label") or moment(each)
-        style = {"color": colour, "width": 0.0022, "zorder": 3, "label": literal(label)}
+        style: dict[str, Any] = {"color": colour, "zorder": 3, "label": literal(label)}
         if not arrows:
-            length = top * across / stride / 1.6  # m/s to the map's width; the same for all layers
-        arrows.append(axes.quiver(*(part[shown] for part in (x, y, u, v)), scale=length, **style))
+            length = top / (1.5 * stride * cell[1])  # m/s to a degree north, for every layer
+        arrows.append(
+            axes.quiver(*(part[shown] for part in (x, y, u, v)), scale=length, **_ARROW, **style)
+        )
     if arrows:
         key = float(f"{top:.1g}")
         box = {"labelpos": "W", "color": INK, "fontproperties": {"size": 9}, "zorder": 6}
-        axes.quiverkey(arrows[0], 0.9, 0.96, key, f"{key:g} m/s", **box)
+        axes.quiverkey(arrows[0], 0.82, 0.96, key, f"{key:g} m/s", **box)
     if len(arrows) > 1:
         axes.legend(handles=arrows, loc="upper left", fontsize=9)
     return places

@@ -25,11 +25,11 @@ def inspect_lluv(files: list[Path]) -> Inspection:
         raise InputError(faults[0])
     for fault in faults[:1]:
         warn(f"{len(faults):,} of the files would be left out. {fault}")
-    sites, lines, results = [], [], []
+    sites, lines, first = [], [], None
     for headers, cells in series:
         by_time = list({header.time: header for header in headers}.values())
         result = read_maps(by_time[:: len(by_time) // _MOST_MAPS + 1], cells)
-        results = results or [result]
+        first = result if first is None else first
         attrs, kind = result.attrs, headers[0].kind
         times = np.datetime_as_string([headers[0].time, headers[-1].time], "s", "UTC").tolist()
         parts = [
@@ -72,5 +72,6 @@ def inspect_lluv(files: list[Path]) -> Inspection:
             * bool(reasons),
         ]
     assumed = ["A file's VELO is positive toward the radar, and normal_current away from it."]
+    assumed *= any(site["content"] != "totals" for site in sites)
     facts = {"sites": sites, "skipped_files": faults}
-    return Inspection(facts, lines, assumed, "seaecho.plot.radials:draw_currents", tuple(results))
+    return Inspection(facts, lines, assumed, "seaecho.plot.radials:draw_currents", (first,))

@@ -47,7 +47,7 @@ def link_of(attrs: dict[str, Any]) -> tuple[Position, Position]:
 def cells_of(header: Header, files: Iterable[Rows]) -> Cells:
     """A grid of range and bearing if every row lies on that of `header`; or else a list."""
     seen: dict[tuple, int] = {}
-    parts = []
+    parts: list[Rows] = []
     for rows in files:
         known = len(seen)
         new = np.array([seen.setdefault(key, len(seen)) for key in _keys(rows)], int) >= known

@@ -142,10 +142,10 @@ def read_columns(header: Header) -> tuple[dict[str, np.ndarray], str]:
     except ValueError:
         values = np.empty((0, 0))
     if values.shape[1] != len(names) or (np.abs(values) > 1e9).any():
-        row = next((n for n, row in enumerate(rows) if not _sound(row, len(names))), 0)
+        wrong = next((n for n, row in enumerate(rows) if not _sound(row, len(names))), 0)
         raise InputError(
-            f"{path} is damaged: row {row + 1} of its table is not {len(names)} numbers, but "
-            f"{' '.join(rows[row].split())!r:.200}."
+            f"{path} is damaged: row {wrong + 1} of its table is not {len(names)} numbers, but "
+            f"{' '.join(rows[wrong].split())!r:.200}."
         )
     return dict(zip(names, values.T, strict=True)), rest
 

@@ -12,7 +12,7 @@ import xarray as xr
 from seaecho import checks
 from seaecho.errors import InputError
 from seaecho.geometry.legs import Legs
-from seaecho.geometry.position import Position, compass
+from seaecho.geometry.position import Position, compass, turn
 from seaecho.io.lluv import columns
 from seaecho.io.lluv.cells import Cells, Rows, cells_of, link_of
 from seaecho.io.lluv.ctf import NO_VALUE, Header, read_columns, read_header
@@ -154,7 +154,7 @@ def read_maps(headers: Sequence[Header], cells: Cells | None = None) -> xr.Datas
     )
     if not totals:
         return current_map.with_tests(result, tests)
-    sites = {name[0]: name for name in names if isinstance(name, tuple)}
+    sites: dict[str, tuple] = {name[0]: name for name in names if isinstance(name, tuple)}
     counts = np.zeros((len(sites), *shape), np.int32)
     for name in names:
         if isinstance(name, tuple):
@@ -173,7 +173,8 @@ def read_rows(header: Header) -> Rows:
     for name, most in (("LATD", 90), ("LOND", 360), ("HEAD", 360), ("BEAR", 360), ("RNGE", 1e4)):
         if name[0] == "L" or not totals:
             _refuse(header, ~(np.abs(table.get(name, 0)) <= most), f"has an impossible {name}")
-    rows: dict[Any, np.ndarray] = {"latitude": table["LATD"], "longitude": table["LOND"]}
+    east = np.where(np.abs(table["LOND"]) > 180, turn(table["LOND"], 0), table["LOND"])
+    rows: dict[Any, np.ndarray] = {"latitude": table["LATD"], "longitude": east}
     for column, (name, factor) in (columns.TOTALS if totals else columns.RADIALS).items():
         if column in table:
             values = np.where(np.abs(table[column]) == NO_VALUE, np.nan, table[column])

@@ -116,6 +116,14 @@ def _one_map(result: xr.Dataset, suffix: str) -> xr.Dataset:
             f"An LLUV file holds one time, and these currents have {result['time'].size:,}. Choose "
             "one with isel(time=...), or put {time} in the name of the command's output."
         )
+    known = {}  # results of version 0.2 do not state their steps
+    for name, step in (("range", "cell_size"), ("bearing", "bearing_step")):
+        if result.sizes.get(name, 0) > 1:
+            known[step] = float(np.diff(np.sort(result[name])).min())
+    result = result.assign_attrs(known | result.attrs)
+    if bistatic and "cell_size" in result.attrs:  # where an unstaggered direct signal falls
+        direct = Position.route_to(*link_of(result.attrs)).distance / 2 / result.attrs["cell_size"]
+        result.attrs.setdefault("direct_cell", float(direct))
     return (result.isel(time=0) if "time" in result.dims else result).compute()
 
 
@@ -177,7 +185,7 @@ def _radials(result: xr.Dataset) -> dict[str, Any]:
     outside = 0
     if "qc_tests" in result:
         flags = {test: rows(result["qc_tests"].sel(test=test)).astype(int) for test in _QARTOD}
-        table |= {current_map.TESTS[test]: values for test, values in flags.items()}
+        table |= {str(current_map.TESTS[test]): values for test, values in flags.items()}
         table["PRIM"] = rows(result["qc_flag"]).astype(int)
         outside = columns.OUTSIDE * (flags["location"] == qc.BAD)
     table.setdefault("VFLG", outside)
@@ -214,7 +222,6 @@ def _keys(attrs: dict[str, Any], kind: str) -> Iterator[str]:
         yield f"%TimeCoverage: {attrs['duration'] / 60:.3f} Minutes"
     if kind == "ellipticals":
         yield f"%RadialSite: {_word(attrs.get('receiver_site', attrs['site']))}"
-        attrs = {"direct_cell": 0} | attrs
     if kind != "totals":
         yield f"%PatternType: {attrs.get('pattern_type', 'unknown').title()}"
     for key, (name, factor, unit) in NUMBERS.items():

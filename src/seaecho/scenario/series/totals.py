@@ -12,6 +12,8 @@ from seaecho.errors import InputError, warn
 from seaecho.geometry.position import Position
 from seaecho.io.text import matching
 from seaecho.measured.current_map import map_variable
+from seaecho.measured.vector_map import vector_variable
+from seaecho.results import cf_encoded
 from seaecho.runner.folder import is_vacant
 from seaecho.runner.store import open_store
 from seaecho.scenario.schema import Scenario
@@ -59,7 +61,9 @@ def combined_series(
         faults=faults,
         growing=("site", "latitude", "longitude"),
     )
-    return over_times(scenario, times, combiner, store, scheduler)
+    result = over_times(scenario, times, combiner, store, scheduler)
+    names = np.array(result["site"].values.tolist(), str)  # a store's text is of no fixed width
+    return cf_encoded(result.assign_coords(site=vector_variable("site", "site", names)))
 
 
 def _from_spectra(scenario: Scenario, table: Measured) -> tuple[list[Source], list[str]]:
