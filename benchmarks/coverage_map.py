@@ -1,4 +1,4 @@
-"""Time a coverage map, a network and the built-in land, and hold the map against `spectrum`.
+"""Time a coverage map, a network, a forecast and the land, and hold the map against `spectrum`.
 
 python benchmarks/coverage_map.py [SCENARIO]
 """
@@ -15,6 +15,9 @@ import numpy as np
 import xarray as xr
 
 import seaecho as se
+from seaecho.ocean.ocean import as_ocean, typical
+from seaecho.scenario.load import load_scenario
+from seaecho.scenario.ocean import on_map
 from seaecho.scenario.verbs.spectrum import VERB
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "cornwall.toml"
@@ -51,6 +54,22 @@ def disagreement(scenario, maps, cells=60):
         print(f"{name} against spectrum: largest of {values.size} errors {values.max():.2f} dB")
 
 
+def varying_against_uniform(scenario):
+    """CPU time of a map over a forecast, and over one of its seas; both after a first run."""
+    opened = on_map(load_scenario(scenario))
+    radar, arguments = opened.build_radar(), opened.map_arguments()
+    arguments |= opened.coverage.arguments("radius_km", "cell_km")
+    forecast = as_ocean(
+        opened.sea.build(), current=arguments.pop("current"), depth=arguments.pop("depth")
+    )
+    sea, depth = typical(forecast, [site.position for site in radar.receivers])
+    for name, ocean in (("forecast", forecast), ("uniform sea", se.Ocean(waves=sea, depth=depth))):
+        for _ in range(2):
+            start = time.process_time()
+            cells = int(se.coverage(ocean, radar, **arguments).hs.count())
+        print(f"{f'{cells:,} cells of a {name}':44}{time.process_time() - start:15.2f} s of CPU")
+
+
 def main():
     warnings.simplefilter("ignore", se.ValidityWarning)
     scenario = sys.argv[1] if len(sys.argv) > 1 else EXAMPLE
@@ -75,6 +94,7 @@ def main():
         total += time.process_time() - start
         print(f"{'the built-in land for one leg, ' + name:44}{total:15.2f} s of CPU")
     disagreement(scenario, maps)
+    varying_against_uniform(EXAMPLE.with_name("forecast.toml"))  # the aim is three times at most
 
 
 if __name__ == "__main__":

@@ -3,8 +3,9 @@ import shutil
 
 import pandas as pd
 import pytest
+import shapely
 import xarray as xr
-from pyproj import CRS
+from pyproj import CRS, Geod
 from typer.testing import CliRunner
 
 from seaecho.cli.app import app
@@ -41,8 +42,34 @@ def test_every_format_is_written(run, tmp_path):
     assert CRS.from_cf(maps[maps.first_order_snr.grid_mapping].attrs).to_epsg() == 4326
     assert all({"units", "long_name"} <= set(each.attrs) for each in maps.data_vars.values())
     assert (maps.saturation.isnull() == maps.land).all()
+    assert (maps.network_currents * maps.cell_area).sum() == pytest.approx(
+        float(maps.currents_area)
+    )
     rows = pd.read_csv(tmp_path / "m.csv").query("receiver == 'pendeen' and currents == 1")
     assert rows.cell_area.sum() == pytest.approx(float(maps.receiver_currents_area[0]))
+
+
+def test_outlines_have_the_printed_areas_and_are_cut_at_the_antimeridian(run, tmp_path):
+    places = {"transmitter": 179.9, "receiver.0": 179.9, "receiver.1": -179.8}
+    fiji = [f"{site}.longitude_deg={at}" for site, at in places.items()]
+    fiji += [f"{site}.latitude_deg=-17.1" for site in places]
+    summary = run("coverage", *fiji, flags=["--json", "-o", tmp_path / "m.geojson"])
+    printed = {each["name"]: each["covered_km2"] for each in summary["receivers"]}
+    printed["network"] = summary["covered_km2"]
+    found, sites = {}, []
+    for feature in json.loads((tmp_path / "m.geojson").read_text())["features"]:
+        shape, about = shapely.geometry.shape(feature["geometry"]), feature["properties"]
+        assert shape.is_valid and abs(shapely.get_coordinates(shape)[:, 0]).max() <= 180
+        if about["kind"] == "site":
+            sites.append(shape.x)
+            continue
+        assert all(part.bounds[2] - part.bounds[0] < 1 for part in shape.geoms)
+        area, _ = Geod(ellps="WGS84").geometry_area_perimeter(shape)  # positive if anticlockwise
+        found[about["name"], about["product"]] = area / 1e6
+    wanted = {(n, p): area for n, areas in printed.items() for p, area in areas.items() if area}
+    assert ("network", "current_vectors") in found
+    assert found == pytest.approx(wanted, rel=1e-3)
+    assert set(sites) == {179.9, -179.8}
 
 
 def test_sites_on_a_plane_are_mapped_and_drawn(run, tmp_path):
@@ -52,6 +79,8 @@ def test_sites_on_a_plane_are_mapped_and_drawn(run, tmp_path):
     assert summary["covered_km2"]["currents"] > 0
     output = run("spectrum", "propagation.land=builtin", scenario=EXAMPLES / "link.toml", status=2)
     assert "on a plane" in output
+    flags = ["-o", tmp_path / "m.geojson"]
+    assert "on a plane" in run("coverage", scenario=EXAMPLES / "link.toml", flags=flags, status=2)
 
 
 def test_spectrum_has_land_by_default(run):

@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from matplotlib.contour import ContourSet
 from matplotlib.text import Annotation, Text
 
 import seaecho as se
@@ -51,6 +52,16 @@ def test_one_link_that_hears_nothing_says_so_and_has_no_empty_panel():
     assert "vectors" not in legend_of(figure)
     titles = [axes.get_title("left") for axes in figure.axes]
     assert list(filter(None, titles)) == ["Radial currents", "Target"]
+
+
+def test_a_small_map_promises_a_red_line_only_if_it_draws_one():
+    promised = []
+    for power in (1e-12, 1e-4):
+        axes = draw_coverage(maps([se.Position(x=0, y=0)], power=power)).axes[1:]
+        for bar, inset in zip(axes[::2], axes[1::2], strict=True):
+            promised.append("Red line" in bar.get_xlabel())
+            assert promised[-1] == any(isinstance(each, ContourSet) for each in inset.collections)
+    assert promised[:3] == [False, False, True]
 
 
 def test_a_smoothed_area_holds_just_the_covered_cells(crowd):

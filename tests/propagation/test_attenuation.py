@@ -1,3 +1,4 @@
+import functools
 from itertools import pairwise
 
 import numpy as np
@@ -18,6 +19,7 @@ def log_f(x, q):
     return log_attenuation(x * EARTH_RADIUS / NU, 1j * q / NU, frequency=FREQUENCY)
 
 
+@functools.cache
 def polygon(corners, step):
     """Gauss nodes t and weights dt along straight lines, and w'/w there."""
     edges = [corners[0]]
@@ -33,9 +35,9 @@ def polygon(corners, step):
 
 def fock(x, q, height):
     """Fock's integral with no roots: along Im t = height until past Q², then down."""
-    right = min(abs(q) ** 2, 150) + 10 + 1j * height
+    right = min(round(abs(q) ** 2, 6), 150) + 10 + 1j * height
     corners = [-1 + 1j * height - 45j / x, -1 + 1j * height, right, right + (1 - 1j) * 45 / x]
-    t, dt, ratio = polygon(corners, min(0.3 / x, 2))
+    t, dt, ratio = polygon(tuple(corners), min(0.3 / x, 2))
     return (
         np.sqrt(np.pi * x / 1j) * 1j / (2 * np.pi) * np.sum(np.exp(-1j * x * t) / (ratio - q) * dt)
     )
@@ -67,7 +69,7 @@ def test_where_two_modes_merge(offset):
 def test_no_root_is_lost_or_found_twice():
     rng = np.random.default_rng(1)
     q = rng.uniform(0, 5, 300) * np.exp(1j * np.radians(rng.uniform(-100, 0, 300)))
-    t, dt, ratio = polygon([-3 + 1j, -3 - 6j, 40 - 6j, 40 + 1j, -3 + 1j], 0.05)
+    t, dt, ratio = polygon((-3 + 1j, -3 - 6j, 40 - 6j, 40 + 1j, -3 + 1j), 0.05)
     for one, roots, residues in zip(q, *modes(q), strict=True):
         roots = roots[residues != 0]
         if np.min(np.abs(roots.imag + 6)) > 0.03:

@@ -100,8 +100,10 @@ def test_a_site_a_little_inland_is_at_the_waters_edge_but_pays_behind():
     site = at(0, -1.5 * KM)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        seaward = land.coasts(site, bearing=[10, 90, 170], distance=40e3)
+        assert land.coasts(site, bearing=90, distance=40e3).size == 0
         behind = land.coasts(site, bearing=270, distance=40e3)
+    with pytest.warns(se.ValidityWarning, match="forgives 8.6 km"):  # 1.5 km / sin 10°
+        seaward = land.coasts(site, bearing=[10, 90, 170], distance=40e3)
     assert land.inland(site) == pytest.approx(1500, abs=1)
     assert seaward.shape == (3, 0)
     assert behind == pytest.approx([0, 18.5e3], abs=1)

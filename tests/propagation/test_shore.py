@@ -6,14 +6,15 @@ import pytest
 import shapely
 
 import seaecho as se
+from seaecho.errors import held_warnings
 from seaecho.propagation.ground import LAND, SEA_WATER
 from seaecho.propagation.land import open_bearings
 from seaecho.propagation.mixed import millington
 from tests.propagation.test_land import KM, at, polygons
 
-pytestmark = pytest.mark.filterwarnings("ignore:The site at")
+pytestmark = pytest.mark.filterwarnings("ignore:The site at", "ignore:From the site at")
 
-MASK = se.LandMask()
+MASK, DOUBTFUL_MASK = se.LandMask(), se.LandMask(shore_tolerance=2000)
 FREQUENCY = 13e6
 # Radar sites on spits, barrier islands and small islands, with model-labelled open-sea bearings.
 SITES = {
@@ -73,10 +74,12 @@ def jump_db(loss_at, places):
 def test_a_real_site_sees_its_open_sea_wherever_it_is_put(name):
     *place, first, last = SITES[name]
     bearing = np.arange(first, last + 1.0)
-    assert np.isin(bearing, open_bearings(MASK, at(*place))).all()
-    for toward, distance in [(0, 0), (20, 500), (110, 500), (200, 500), (290, 500)]:
-        site = at(*place).moved(bearing=toward, distance=distance)
-        assert loss_db(MASK, site, bearing).max() < 3
+    assert np.isin(bearing, open_bearings(DOUBTFUL_MASK, at(*place))).all()
+    assert np.isin(bearing, open_bearings(MASK, at(*place))).mean() > 0.95
+    assert loss_db(MASK, at(*place), bearing).max() < 3
+    for toward in (20, 110, 200, 290):  # a position that is half a kilometre out needs more doubt
+        site = at(*place).moved(bearing=toward, distance=500)
+        assert loss_db(DOUBTFUL_MASK, site, bearing).max() < 3
 
 
 @pytest.mark.parametrize("name", ["Loveladies", "Hatteras", "Caswell Beach", "Nantucket"])
@@ -92,7 +95,9 @@ def test_the_area_in_reach_hardly_changes_as_a_site_moves(name):
 
     def area(site):
         route = site.route_to(cells)
-        fall = fall_db(route.distance) + loss_db(MASK, site, route.departure, route.distance)
+        fall = fall_db(route.distance) + loss_db(
+            DOUBTFUL_MASK, site, route.departure, route.distance
+        )
         return distance[(fall < fall_db(62e3)) & ~MASK.covers(cells)].sum()
 
     moved = [area(site.moved(bearing=toward, distance=500)) for toward in (30, 120, 210, 300)]
@@ -116,9 +121,9 @@ def test_no_loss_jumps_as_a_site_walks_from_the_sea_to_far_inland(tolerance):
 
 def test_no_loss_jumps_as_the_beam_turns_onto_the_land():
     loss_at = functools.partial(loss_db, MASK, at(*SITES["Nantucket"][:2]))
-    assert loss_at(240) == 0
+    assert loss_at(230) == 0
     assert loss_at(300) > 30
-    assert jump_db(loss_at, np.arange(240, 301.0)) < 0.02
+    assert jump_db(loss_at, np.arange(230, 301.0)) < 0.02
 
 
 def test_a_headland_across_a_bay_costs_what_millington_says():
@@ -131,6 +136,19 @@ def test_real_land_still_shadows():
     assert loss_db(MASK, at(50.165, -5.67), 150) > 40  # Penwith, behind Pendeen
     assert loss_db(MASK, at(41.844, -69.948), 280, 30e3) > 20  # Cape Cod, behind Nauset
     assert loss_db(MASK, at(*SITES["Bodega Head"][:2]), 162, 60e3) > 3  # Point Reyes
+
+
+def test_lands_end_shadows_pendeen_unless_it_is_forgiven_aloud():
+    pendeen = at(50.163, -5.672)
+    with held_warnings() as held:
+        assert loss_db(MASK, pendeen, 200) > 20
+        assert loss_db(MASK, pendeen, np.arange(220, 360.0)).max() < 3
+    assert not held
+    for bearing in (200, np.arange(200, 360.0)):
+        with pytest.warns(se.ValidityWarning, match=r"forgives \d\.\d km of mapped land along 2"):
+            assert loss_db(DOUBTFUL_MASK, pendeen, bearing).max() < 3
+    with pytest.warns(se.ValidityWarning, match="forgives .* along 212"):
+        loss_db(MASK, pendeen, 212)
 
 
 def test_open_bearings_of_a_straight_coast_a_lagoon_a_pond_and_dry_land():

@@ -1,9 +1,12 @@
+import dataclasses
+
 import numpy as np
 import pytest
 import xarray as xr
 from pyproj import Geod
 
 import seaecho as se
+from seaecho.errors import held_warnings
 from seaecho.geometry.dilution import dilution
 from seaecho.results import decibels, settings_of
 from seaecho.scenario.load import load_scenario
@@ -91,7 +94,7 @@ def assert_agrees_with_spectrum(scenario, each):
 
 def test_cells_agree_with_spectrum_with_a_pulse_a_current_and_every_component():
     overrides = {
-        "coverage": {"radius_km": 30, "cell_km": 3},
+        "coverage": {"radius_km": 30, "cell_km": 5},
         "radar": {
             "frequency_mhz": 16,
             "pulse_width_us": 10,
@@ -102,11 +105,12 @@ def test_cells_agree_with_spectrum_with_a_pulse_a_current_and_every_component():
         "sea.current_speed_ms": 0.4,
         "sea.current_toward_deg": 60,
     }
-    assert_agrees_with_spectrum(load_scenario(EXAMPLES / "cornwall.toml", overrides), each=2)
+    assert_agrees_with_spectrum(load_scenario(EXAMPLES / "cornwall.toml", overrides), each=1)
 
 
 def test_cells_agree_with_spectrum_on_a_measured_sea():
-    assert_agrees_with_spectrum(load_scenario(shared("scenarios/cornwall.toml")), each=2)
+    coarse = {"coverage.radius_km": 40, "coverage.cell_km": 5}
+    assert_agrees_with_spectrum(load_scenario(shared("scenarios/cornwall.toml"), coarse), each=1)
 
 
 def test_a_round_sea_gives_a_disc_of_the_right_area():
@@ -138,6 +142,86 @@ def test_an_array_is_heard_behind_but_covers_only_its_sector():
     )
     in_sector = (np.abs(np.degrees(np.arctan2(maps.y, maps.x))) <= 60) & (maps.x > 0)
     assert (maps.currents == in_sector).all()
+
+
+def test_a_site_covers_only_its_sector_out_to_its_max_range():
+    system = radar(xy(0, 0), xy(0, 0))
+    site = dataclasses.replace(system.receivers[0], sector=(300, 30), max_range=20e3)
+    maps = se.coverage(SEA, dataclasses.replace(system, receivers=[site]), radius=25e3, **QUICK)
+    assert float(maps.currents_area) == pytest.approx(np.pi * 20**2 / 4, rel=0.02)
+    assert maps.network_currents.sel(x=[-5e3, 5e3], y=5e3).values.tolist() == [1, 0]
+
+
+def test_a_sector_that_is_given_backwards_is_warned_of():
+    def warned(sector):
+        site = se.Site(se.Position(latitude=39.74, longitude=-74.12), sector=sector)
+        system = dataclasses.replace(
+            radar(*[site.position] * 2), transmitter=site, equipment="array"
+        )
+        with held_warnings() as held:
+            se.coverage(SEA, system, radius=10e3, cell=5e3, **QUICK)
+        return any("check their order" in str(each) for each in held)
+
+    assert [warned(sector) for sector in ((180, 40), (40, 180), (90, 100))] == [True, False, False]
+
+
+def test_cells_of_a_varying_ocean_agree_with_spectrum_and_are_blank_outside_it():
+    def waves(at):
+        hs = xr.DataArray(1.5 + np.tanh(at.x / 20e3), dims="place")
+        return se.jonswap(hs, 5 + 2 * hs, waves_from=40 * hs)
+
+    ocean = se.Ocean(
+        waves=waves,
+        current=lambda at: (at.y / 40e3, at.x / 30e3),
+        depth=lambda at: np.where(at.y < 15e3, 40 + at.y / 1e3, np.nan),
+    )
+    system = dataclasses.replace(radar(xy(0, 0), xy(5, 0)), integration=256)
+    options = {"noise": NOISE, "components": ["first_order", "patch"]}
+    options["propagation"] = se.Propagation(rough=False)
+    with pytest.warns(se.ValidityWarning, match="cells are blank"):
+        maps = se.coverage(ocean, system, radius=18e3, cell=6e3, **options).isel(receiver=0)
+    for name in ("hs", "currents", "network_waves", "first_order_snr", "current_vectors"):
+        assert maps[name].sel(y=18e3).isnull().all()
+    for row, column in [(0, 0), (1, 6), (5, 1), (4, 7)]:
+        cell = maps.isel(y=row, x=column)
+        here = ocean.at(place := se.Position(x=float(cell.x), y=float(cell.y)))
+        ship = se.Target(
+            position=place, cross_section=1, speed=7.5, toward=float(cell.normal) + 180
+        )
+        local = {"current": here.current, "depth": here.depth, "targets": [ship]}
+        heard = se.spectrum(here.sea, system, patch=place, **local, **options).squeeze()
+        heard["smallest_target"] = 13 - decibels(heard.target_scnr)
+        assert cell.hs == pytest.approx(1.5 + np.tanh(place.x / 20e3), rel=1e-3)
+        for name in ("first_order_snr", "second_order_snr", "smallest_target"):
+            assert float(cell[name]) == pytest.approx(float(heard[name]), abs=0.3), name
+
+
+def test_a_map_warns_once_of_a_limit_and_only_if_it_counts_such_cells():
+    def warned(words, *, deaf=False, depth=np.inf, **limits):
+        thresholds = se.Thresholds(**limits, current_snr_db=200 * deaf, target_scnr_db=200)
+        options = {**QUICK, "components": ["first_order", "patch"] if depth < 9 else "first_order"}
+        with held_warnings() as held:
+            se.coverage(
+                SEA, system, radius=2e3, cell=500, depth=depth, thresholds=thresholds, **options
+            )
+        return sum(words in str(each) for each in held)
+
+    system = radar(xy(0, 0), xy(20, 0), xy(22, 0))
+    assert [warned("half angle is above", max_half_angle=at) for at in (80, 89)] == [0, 1]
+    system = radar(xy(0, 0), xy(0, 0))
+    assert [warned("too shallow", depth=2, deaf=deaf) for deaf in (True, False)] == [0, 1]
+
+
+def test_a_cross_section_warns_near_the_baseline_and_in_shallow_water():
+    def warned(half_angle, depth):
+        sea, look = se.jonswap(1, 10, waves_from=0), se.Look(half_angle=half_angle)
+        with held_warnings() as held:
+            se.cross_section(sea, look, frequency=5e6, depth=depth, doppler=[-0.1, 0, 0.1])
+        return [any(words in str(each) for each in held) for words in ("half angle", "shallow")]
+
+    # A wave of 10 s is 71 m long in 5.4 m of water and 76 m in 6.5 m: Ursell numbers of 32 and 21.
+    assert warned(-86, 6.5) == [True, False]
+    assert warned(0, 5.4) == [False, True]
 
 
 def test_dilution_is_the_error_of_least_squares():
@@ -188,7 +272,7 @@ def test_a_map_across_the_antimeridian_has_land_and_true_areas():
         ({"radius": 120}, "radius is 120 m"),
         ({"cell": 20}, "the limit is 2,000,000"),
         ({"doppler": np.linspace(-1, 1, 2**20)}, "fewer Doppler bins"),
-        ({"current": se.Current(speed=xr.DataArray([0, 1.0]), toward=0)}, "single number"),
+        ({"current": se.Current(speed=xr.DataArray([0, 1.0]), toward=0)}, "single value"),
         ({"radar": radar(xy(0, 0), xy(0, 0), antenna=se.Antenna(gain_dbi=2))}, "omnidirectional"),
         ({"radar": radar(xy(0, 0), se.Position(latitude=0, longitude=0))}, "in the same way"),
         ({"radar": radar(*[se.Position(latitude=89, longitude=0)] * 2)}, "near the pole"),

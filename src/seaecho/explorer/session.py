@@ -56,7 +56,7 @@ class Outcome:
         """A few words by which to tell a pinned curve from the others."""
         look, theory = look_of(self.state), self.theory
         return (
-            f"{self.state.scenario.radar.frequency_mhz:g} MHz, half angle {look.half_angle:z.0f}°, "
+            f"{self.state.scenario.frequency / 1e6:g} MHz, half angle {look.half_angle:z.0f}°, "
             f"Hs {float(first_case(self.result)['sea_hs']):.2f} m, {theory['coupling']}"
             + ", all orders"
             * (theory["orders"] == "all")

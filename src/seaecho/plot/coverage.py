@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from scipy import ndimage
 
 from seaecho.plot.chart import Chart
 from seaecho.plot.style import BLUE, GREY, INK, new_figure
@@ -101,7 +102,7 @@ def _heading(result: xr.Dataset, settings: dict[str, Any]) -> tuple[str, str]:
     radar, links = settings["radar"], result.sizes["receiver"]
 
     def listed(name: str, form: Any) -> str:
-        values = {link.get(name) for link in link_settings(radar)} - {None}
+        values = {link[name] for link in link_settings(radar) if link.get(name)}
         return " and ".join(map(form, sorted(values)))
 
     losses, equipment = radar.get("hardware", {}).get("losses_db"), listed("equipment", str)
@@ -118,7 +119,9 @@ def _heading(result: xr.Dataset, settings: dict[str, Any]) -> tuple[str, str]:
 
 def _draw_gaps(axes: Axes, chart: Chart, result: xr.Dataset) -> bool:
     """Grey out the sea of which the ocean's files say nothing, and tell whether there is any."""
-    gaps = (result["currents"].isnull().all("receiver") & (result["land"] == 0)).values
+    land = result["land"].values == 1
+    gaps = result["network_currents"].isnull().values & ~land
+    gaps |= land & ndimage.binary_dilation(gaps, iterations=2)  # up to the drawn coast
     if gaps.any():
         grey: dict[str, Any] = {"cmap": ListedColormap([_NO_OCEAN]), "rasterized": True}
         axes.pcolormesh(chart.x, chart.y, np.ma.masked_equal(gaps, False), zorder=2.5, **grey)

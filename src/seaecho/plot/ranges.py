@@ -103,7 +103,7 @@ def _draw_detection(axes: Axes, link: xr.Dataset, false_alarm_rate: float) -> No
     """A steady target's chance in shades, and the line at which a fluctuating one's is 0.9."""
     distance, speed, steady = link["range"] / 1e3, link["speed"], link["detection_steady"].T
     # The worst of each few speeds, so that a blind line narrower than a pixel still shows.
-    shown = steady.coarsen(speed=1 + speed.size // 400, boundary="pad").reduce(np.nanmin)
+    shown = steady.coarsen(speed=1 + speed.size // 400, boundary="pad").reduce(np.fmin.reduce)
     style: dict[str, Any] = {"cmap": "Greens", "shading": "gouraud", "rasterized": True}
     shades = axes.pcolormesh(distance, shown["speed"], shown, vmin=0, vmax=1, **style)
     axes.figure.colorbar(shades, ax=axes, label="Probability for a steady target")

@@ -53,8 +53,10 @@ class Site:
         shared_antenna: For a receiver, whether this is the transmitter's own antenna. It then has
             the transmitter's motion, and the two fields that scatter at the antenna add.
         sector: Two bearings in degrees, between which it sees the sea, going clockwise. In
-            `coverage` and `radar_range` its links cover nothing outside them.
-        max_range: The same for the distance from it, in metres, such as that of its last cell.
+            `coverage` and `radar_range` its links cover nothing outside them, and they are the
+            default sector of `range_doppler`.
+        max_range: In `coverage` and `radar_range`, its links cover nothing farther from it than
+            this many metres, such as the range of its last cell.
         frequency: Its own radio frequency in hertz, in place of the radar's. A receiver hears only
             the transmitters on its frequency.
         waveform: The `Pulse` or `FMCW` that it sends, in place of the radar's.
@@ -270,7 +272,7 @@ class Radar:
 
     def settings(self) -> dict[str, object]:
         """What a result records: the arguments, the equipment as used, and each link's ends."""
-        links = [
+        links: list[dict[str, Any]] = [
             {"name": name, "transmitter": _place(transmitter), "receiver": _place(receiver)}
             for name, transmitter, receiver in self.pairs
         ]

@@ -79,7 +79,8 @@ class Scenario(Section):
         if not self.measured:  # a radar's own files give their frequency
             self._frequencies()
         for name in self.radar.given("frequency_mhz", *SENDING_KEYS):
-            sites = self._senders() if name in SENDING_KEYS else self.site or [self.transmitter]
+            sites: list[Any] = self._senders()
+            sites += self.site if name == "frequency_mhz" else []
             if all(site and site.given(name) for site in sites):
                 warn(f"radar.{name} is not used, since each site has its own. Change it there.")
         if water := self.sea.given("salinity_psu", "temperature_c"):

@@ -98,7 +98,7 @@ class SiteSection(Place):
         "motion or gain of its own"
     )
     sector_deg: list[Number] | None = key(
-        "For range and coverage: two bearings between which it sees the sea, going clockwise",
+        "For maps and ranges: two bearings between which it sees the sea, going clockwise",
         min_length=2,
         max_length=2,
     )
@@ -151,8 +151,6 @@ class SiteSection(Place):
         typical = typical_antenna(self.equipment or equipment, role)
         if beside and self.shared_antenna:
             typical = beside.antenna or typical
-        swept = self.arguments("bandwidth_khz")
-        usual = vars(waveform) if isinstance(waveform, FMCW) else {}  # whose gate it keeps
         own = self.given(*_GAINS, *_ARRAY, "beamwidth_deg", "pattern", "pattern_file")
         own += ["crossed_loop"] if self.crossed_loop or self.loop_pattern_file else []
         return Site(
@@ -161,9 +159,14 @@ class SiteSection(Place):
             self.name,
             motion=self.motion,
             shared_antenna=bool(self.shared_antenna),
-            waveform=FMCW(**usual | swept) if swept else None,
+            waveform=self.build_waveform(waveform),
             **self.arguments(*_OWN),
         )
+
+    def build_waveform(self, usual: Waveform | None) -> FMCW | None:
+        """Its own sweep, if it has one, with any gate of the radar's `usual` one."""
+        own = self.arguments("bandwidth_khz")
+        return FMCW(**(vars(usual) if isinstance(usual, FMCW) else {}) | own) if own else None
 
     def _turned(self, typical: Any) -> Any:
         return typical and dataclasses.replace(typical, **self.arguments("boresight_deg"))

@@ -5,24 +5,25 @@ from collections.abc import Iterator
 import xarray as xr
 
 from seaecho.errors import InputError
-from seaecho.ocean.single import one_sea
 from seaecho.results import along, settings_of
+from seaecho.scenario.ocean import on_map, with_ocean_state
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, level, number, shown
 from seaecho.scenario.tables.coverage import Coverage
 from seaecho.scenario.uses import WHOLE_RADAR, Uses
-from seaecho.scenario.verb import Verb, with_sea_state
+from seaecho.scenario.verb import Verb
 from seaecho.scenario.verbs._radar import frequencies, radar_lines, radar_summary
 from seaecho.studies.coverage.maps import coverage
 from seaecho.studies.coverage.variables import MAPS, NETWORK_LAYERS, PRODUCTS
 
 
 def _compute(scenario: Scenario) -> xr.Dataset:
-    radar, sea = scenario.build_radar(), one_sea(scenario.sea.build())
+    scenario = on_map(scenario)
+    radar, sea = scenario.build_radar(), scenario.sea.build()
     table = scenario.coverage or Coverage()
     grid = table.arguments("radius_km", "cell_km")
     maps = coverage(sea, radar, **grid, **table.criteria(), **scenario.map_arguments())
-    return with_sea_state(maps, sea)
+    return with_ocean_state(maps, scenario)
 
 
 def _summary(result: xr.Dataset) -> Summary:
@@ -39,6 +40,7 @@ def _summary(result: xr.Dataset) -> Summary:
         "transmitter_inland_km": _inland(result.isel(receiver=0), "transmitter"),
         "sites_inland_km": _sites_inland(result),
         "sea_area_km2": float(result["cell_area"].where(at_sea).sum()),
+        "blank_area_km2": float(result["cell_area"].where(at_sea & result["hs"].isnull()).sum()),
         "target_speed_ms": settings["target_speed"],
         "target_cross_section_dbsm": level(settings["target_cross_section"]),
         "thresholds": settings["thresholds"],
@@ -88,6 +90,8 @@ def _lines(summary: Summary) -> Iterator[str]:
         f"{summary['target_speed_ms']:g} m/s"
     )
     yield f"Land: {summary['land']}"
+    if blank := summary["blank_area_km2"]:
+        yield f"  {blank:,.0f} km2 of the sea are blank, since its files have no value there"
     receivers = summary["receivers"]
     for name, inland in summary["sites_inland_km"].items():
         if inland:

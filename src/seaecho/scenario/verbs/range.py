@@ -14,11 +14,12 @@ from seaecho.ocean.sea import Sea
 from seaecho.radar.system import link_settings
 from seaecho.results import along, first_case, settings_of
 from seaecho.scattering.peaks import bragg_frequency
+from seaecho.scenario.ocean import on_map, with_ocean_state
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, level, number, shown
 from seaecho.scenario.tables.coverage import Coverage, Range
 from seaecho.scenario.uses import WHOLE_RADAR, Uses
-from seaecho.scenario.verb import Sweepable, Verb, with_sea_state
+from seaecho.scenario.verb import Sweepable, Verb
 from seaecho.scenario.verbs._radar import frequencies, radar_lines, radar_summary
 from seaecho.studies.coverage.fan import PRODUCTS
 from seaecho.studies.coverage.ranges import radar_range
@@ -28,8 +29,8 @@ _NEEDS = ("transmitter", "receiver", "noise")
 
 
 def _compute(scenario: Scenario) -> xr.Dataset:
-    sea = scenario.sea.build()
-    return with_sea_state(_ranges(scenario, sea, speeds=None), sea)
+    scenario = on_map(scenario, batches=True)
+    return with_ocean_state(_ranges(scenario, scenario.sea.build(), speeds=None), scenario)
 
 
 def _ranges(scenario: Scenario, sea: Sea, *, speeds: ArrayLike | None) -> xr.Dataset:

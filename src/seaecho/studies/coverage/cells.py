@@ -106,12 +106,14 @@ def _levels(
     step = max(1, _BLOCK // max(doppler.size, around.size))
     for start in range(0, area.size, step):
         block = slice(start, start + step)
-        spectra = table.spectra(edges, looks[block], shift=shift[block])
+        spectra = table.spectra(edges, looks[block], shift=shift[block], cores=False)
         nothing = np.zeros((shift[block].size, doppler.size))
         spectra.pop("first_order", None)
         continuum = sum(spectra.values(), nothing)
         second_order[block] = continuum.sum(axis=1) * width
-        sidebands[block] = sideband_level(continuum, doppler, bragg[:, block], within)
+        sidebands[block] = (
+            sideband_level(continuum, doppler, bragg[:, block], within) if spectra else 0
+        )
         clutter = sum(table.spectra(around, looks[block], shift=(shift - target)[block]).values())
         near_target[block] = np.vecdot(clutter, own_bin.weights(around, legs.half_angle[block]))
 

@@ -66,29 +66,34 @@ class Fan(NamedTuple):
 
         # No radar, however good, sees past a coast or a site's max_range.
         limit = np.where(headroom[:, -1] >= 0, np.inf, _farthest(headroom, self.ranges))
-        known = self._on_rays(levels["known"], False).any(axis=1)
         radar = self.link.radar
         empirical = radar.equipment is not None and radar.losses_db is None
+        cut_short = np.zeros(len(blank), bool)
         for name, product in PRODUCTS.items():
+            reached = self._on_rays(covered[product], False)
             free = _farthest(self._on_rays(margins[product], -np.inf), self.ranges)
-            free = np.where(
-                known, free * self._on_rays(covered[product], False).any(axis=1), np.nan
-            )
+            free *= reached.any(axis=1)
+            ends_blank = _ends_blank(reached, blank, headroom >= 0)
+            cut_short |= ends_blank & (reached.any(axis=1) | (name == "currents"))
+            if free.any():  # a product may have been measured in the blank, so zero would mislead
+                free[ends_blank & (free == 0)] = np.nan
             words = f"greatest range for {'the target' if name == 'target' else name}"
             by_bearing = np.minimum(free, limit)
-            found[f"{name}_range"] = xr.Variable(
-                (), np.nanmedian(by_bearing), described(words, "m")
-            )
+            median = np.nanmedian(by_bearing)
+            found[f"{name}_range"] = xr.Variable((), median, described(words, "m"))
             attrs = described(f"{words} on each bearing", "m")
-            found[f"{name}_range_by_bearing"] = xr.Variable(
-                "bearing", self._by_bearing(by_bearing), attrs
-            )
+            by_bearing = self._by_bearing(by_bearing)
+            found[f"{name}_range_by_bearing"] = xr.Variable("bearing", by_bearing, attrs)
             for end, factor in _ENDS.items():
                 value = np.nanmedian(np.minimum(factor * free, limit)) if empirical else np.nan
                 attrs = described(f"{end} end of the empirical 80 % interval of the {words}", "m")
                 found[f"{name}_range_{end}"] = xr.Variable((), value, attrs)
-        anything = self._on_rays(np.any(list(covered.values()), axis=0), False)
-        self._warn_of_the_oceans_end(anything, blank & (headroom >= 0), known)
+        if cut_short.any():
+            warn(
+                f"The ocean has no value where the range of {self.link.receiver.name!r} ends"
+                f"{Share(int(cut_short.sum()), cut_short.size, 'bearings')}, so there it is too "
+                "short, or blank. Give files that cover more of the sea."
+            )
         return found
 
     def _on_rays(self, values: np.ndarray, on_land: float) -> np.ndarray:
@@ -102,18 +107,11 @@ class Fan(NamedTuple):
         everywhere[self.used] = values
         return everywhere
 
-    def _warn_of_the_oceans_end(
-        self, covered: np.ndarray, blank: np.ndarray, known: np.ndarray
-    ) -> None:
-        """Warn of the bearings whose last covered place is followed by sea that is not known."""
-        following = self.ranges.size - covered[:, ::-1].argmax(axis=1)
-        next_is_blank = np.pad(blank, ((0, 0), (0, 1)))[np.arange(known.size), following]
-        if (cut := next_is_blank | ~known).any():
-            share = Share(int(cut.sum()), cut.size, "bearings")
-            warn(
-                f"The ocean's values end before {self.link.receiver.name!r} stops hearing{share}, "
-                "so its ranges there are too short, or blank. Give files that reach farther."
-            )
+
+def _ends_blank(covered: np.ndarray, blank: np.ndarray, visible: np.ndarray) -> np.ndarray:
+    """True for the rays on which the first visible place past all the covered ones is blank."""
+    beyond = visible & (np.cumsum(covered[:, ::-1], axis=1)[:, ::-1] == 0)
+    return beyond.any(axis=1) & blank[np.arange(len(blank)), beyond.argmax(axis=1)]
 
 
 def _open_and_in_view(survey: Survey, link: Link, bearings: np.ndarray) -> np.ndarray:
