@@ -21,6 +21,19 @@ def against_lluv(radials, path):
     return ours.values.ravel() + table["VELO"] / 100  # the maker's is positive toward the radar
 
 
+def on_cells_of(radials, path):
+    """The mean of the maker's solutions in each of our cells, positive outward."""
+    table, (ranges, bearings) = read_lluv(path), radials["normal"].shape
+    step = radials.attrs["bearing_step"]
+    column = np.searchsorted(radials["bearing"], np.round(table["BEAR"] / step) * step % 360)
+    place = (table["SPRC"].astype(int) - 1) * bearings + column
+    counts, sums = (
+        np.bincount(place, table["EDVC"] * values, ranges * bearings)
+        for values in (1, -table["VELO"] / 100)
+    )
+    return (sums / np.where(counts, counts, np.nan)).reshape(ranges, bearings)
+
+
 def against_wera(radials, path, *, within=2.5):
     """Ours less the median of the publishers' vectors `within` some degrees, in the same cell."""
     ranges, bearings, toward = np.loadtxt(path, skiprows=7, usecols=(2, 3, 6)).T

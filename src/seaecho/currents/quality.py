@@ -96,7 +96,7 @@ def checked(
     `location` is from `location_flags`. A cell that comes as suspect for its `trace` is good if its
     neighbours bear it out, and bad if not.
     """
-    current = currents["normal_current"].transpose("time", ...).values
+    current = currents.variables["normal_current"].transpose("time", ...).values
     present, cells = np.isfinite(current), tuple(range(1, current.ndim))
     counts = (present & (location != qc.BAD)).sum(axis=cells, keepdims=True)
     few, too_few = quality.count or np.minimum(

@@ -12,7 +12,7 @@ from seaecho import bounds, checks
 from seaecho.currents.antenna import FAULTS, Health
 from seaecho.currents.cells import DIMS, Link, position_in
 from seaecho.currents.merge import merged
-from seaecho.currents.quality import Quality, checked, location_flags, with_changes
+from seaecho.currents.quality import Quality, checked, land_flags, location_flags, with_changes
 from seaecho.currents.receivers import Array, Loops, Receiver, matching_pattern
 from seaecho.errors import InputError, held_warnings, reissue, warn
 from seaecho.geometry.position import Position, checked_position, checked_sector
@@ -27,6 +27,7 @@ from seaecho.signal.cross_spectra import PARTS
 
 FIRST_ORDER = ("file", "own")
 BUILT_IN_LAND = LandMask()
+_RADAR_ATTRIBUTES = ("frequency", "cell_size", "bandwidth", "sweep_rate")
 _SAME_SITE = 1e3  # m
 
 
@@ -162,7 +163,10 @@ def _receiver(
         measured, pattern, *(options[k] for k in ("position", "transmitter", "direct_cell"))
     )
     ranges = link.ranges(measured)
-    measured = measured.assign_coords(range=ranges).isel(range=link.hears(ranges))
+    if link.direct_cell is not None:
+        measured = measured.assign_coords(range=ranges)
+    if not link.hears(ranges).all():
+        measured = measured.isel(range=link.hears(ranges))
     if not (measured.sizes["range"] and measured.sizes["time"]):
         raise InputError(
             f"No time is left, or no range beyond the direct signal's {link.baseline / 2:,.0f} "
@@ -222,17 +226,14 @@ def link_of(
 def _maps(
     receiver: Receiver, windows: list[Window], quality: Quality, land: Land | None
 ) -> xr.Dataset:
-    attrs = receiver.measured.attrs
-    grid = xr.Dataset(
-        coords=receiver.link.coordinates(receiver.measured["range"].values, receiver.bearings()),
-        attrs={"site": attrs.get("site", ""), "frequency": attrs["frequency"]}
-        | {name: attrs[name] for name in ("cell_size", "bandwidth", "sweep_rate") if name in attrs}
-        | {"duration": windows[0].length}
-        | receiver.link.attributes()
-        | receiver.attributes(),
-    )
-    location = location_flags(grid, land)
-    ashore = np.broadcast_to(location == qc.BAD, grid["normal"].shape)
+    attrs, link = receiver.measured.attrs, receiver.link
+    coords = link.coordinates(receiver.measured["range"].values, receiver.bearings())
+    coords["time"] = map_variable("time", "time", [window.time for window in windows])
+    location = qc.graded(evaluated=False)
+    if link.receiver is not None:
+        places = Position(latitude=coords["latitude"].values, longitude=coords["longitude"].values)
+        location = land_flags(land, link.receiver, places)
+    ashore = np.broadcast_to(location == qc.BAD, coords["normal"].shape)
     with held_warnings() as held:
         heard = [receiver.heard(window.times, ashore) for window in windows]
         for each in heard:
@@ -245,13 +246,16 @@ def _maps(
         for part in zip(*(merged(each.maps) for each in heard), strict=True)
     )
     covered = np.array([window.covered for window in windows])
-    result = grid.assign_coords(
-        time=map_variable("time", "time", [w.time for w in windows])
-    ).assign(
+    result = xr.Dataset(
         {name: map_variable(name, ("time", *DIMS), values) for name, values in variables.items()}
         | {"time_coverage": map_variable("time_coverage", "time", covered)}
+        | _health_variables([each.health for each in heard], isinstance(receiver, Loops)),
+        coords,
+        {"site": attrs.get("site", ""), "duration": windows[0].length}
+        | {name: attrs[name] for name in _RADAR_ATTRIBUTES if name in attrs}
+        | link.attributes()
+        | receiver.attributes(),
     )
-    result = _with_health(result, [each.health for each in heard], isinstance(receiver, Loops))
     short = qc.graded(suspect=covered < quality.coverage, evaluated=np.isfinite(covered))
     tests["time_coverage"] = short[:, None, None]
     tests["antenna"] = np.array([each.health.flag for each in heard])[:, None, None]
@@ -263,22 +267,22 @@ def _maps(
             f"No Bragg line gives a current{times}. The echo may be too weak, masked or from "
             "elsewhere."
         )
-    return with_changes(checked(result, quality, location, **tests), quality)
+    result = checked(result, quality, location, **tests)
+    return with_changes(result, quality) if windows[1:] else result
 
 
-def _with_health(result: xr.Dataset, healths: list[Health], loops: bool) -> xr.Dataset:
-    faults = {
-        "long_name": "faults of the antenna; 0 if none was found",
-        "flag_masks": 1 << np.arange(len(FAULTS), dtype=np.int32),
-        "flag_meanings": " ".join(FAULTS),
-    }
-    result["antenna_faults"] = "time", np.array([each.bits for each in healths], np.int32), faults
+def _health_variables(healths: list[Health], loops: bool) -> dict[str, xr.Variable]:
+    faults = qc.mask_attributes("faults of the antenna; 0 if none was found", FAULTS)
+    bits = np.array([each.bits for each in healths], np.int32)
+    variables = {"antenna_faults": xr.Variable("time", bits, faults)}
     if loops:
-        result.coords["loop"] = "loop", np.int32([1, 2]), {"long_name": "number of the loop"}
+        variables["loop"] = xr.Variable(
+            "loop", np.int32([1, 2]), {"long_name": "number of the loop"}
+        )
         for name in ("amplitude", "phase"):
             values = [getattr(each, f"{name}s") for each in healths]
-            result[f"loop_{name}"] = map_variable(f"loop_{name}", ("time", "loop"), values)
-    return result
+            variables[f"loop_{name}"] = map_variable(f"loop_{name}", ("time", "loop"), values)
+    return variables
 
 
 def _tested_again(

@@ -86,7 +86,7 @@ def by_direction_finding(
     """The solutions of cross spectra on (range, bins, 3, 3), within any stored `limits`."""
     power = matrices[..., 2, 2].real
     chosen, sure = bins.possible, bins.sure
-    foreign = np.broadcast_to(_another_block(bins)[:, None], chosen.shape)
+    foreign = np.broadcast_to(_another_block(bins, search.ranges)[:, None], chosen.shape)
     if limits is not None:
         chosen = sure = limits.any(axis=1) & (power > 0)
         foreign = foreign | (_too_wide(limits, bins.lines)[:, None] & ~bins.lines)
@@ -126,7 +126,7 @@ def by_beams(search: Search, power: np.ndarray, bins: LineBins) -> Solutions:
         power=level,
         weight=level,
         sure=bins.sure[chosen],
-        foreign=_another_block(bins)[cell],
+        foreign=_another_block(bins, search.ranges)[cell],
     )
 
 
@@ -150,7 +150,7 @@ def _too_wide(limits: np.ndarray, lines: np.ndarray) -> np.ndarray:
     return ((width > 2 * usual) & (width > 4 * ours)).any(axis=1)
 
 
-def _another_block(bins: LineBins) -> np.ndarray:
+def _another_block(bins: LineBins, ranges: np.ndarray) -> np.ndarray:
     """The range cells from which on another transmitter is heard: the lines fade, then rise."""
     cells = len(bins.top)
     level = np.where(bins.found, bins.top, bins.floor.min(axis=-1, keepdims=True))
@@ -160,4 +160,11 @@ def _another_block(bins: LineBins) -> np.ndarray:
     risen = level > _RISEN * np.minimum.accumulate(np.where(faded, level, np.inf))
     # An echo from the ionosphere rises too, but only for a cell or two.
     lasting = risen & np.append(risen[2:], [False, False])[:cells]
+    if lasting.any():
+        warn(
+            f"The Bragg lines fade, and rise again at {ranges[lasting.argmax()] / 1e3:.3g} km, as "
+            "another transmitter's echo would. Currents from there on are flagged bad. For that "
+            "link, give its transmitter's position and its direct_cell.",
+            kind="another transmitter",
+        )
     return np.logical_or.accumulate(lasting)

@@ -48,9 +48,9 @@ def cell_currents(
         step: Their width. A cell that is left empty takes the solutions of the cells beside it
             that lie on its trace, since their bearings are no better than that. With zero, each
             solution keeps to its own bearing.
-        resolution: The width of a Doppler bin, in m/s.
+        resolution: The width of a Doppler bin in m/s. A window spreads a line two bins each way.
     """
-    tolerance, shape = max(TOLERANCE, resolution), (cells, bearings.size)
+    tolerance, shape = max(TOLERANCE, 2 * resolution), (cells, bearings.size)
     trace = _trace(solutions, cells, tolerance)
 
     # Each solution is offered to the nearest column, and to those on either side of that.

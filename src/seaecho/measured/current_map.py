@@ -74,11 +74,11 @@ def with_tests(currents: xr.Dataset, tests: Mapping[str, Any]) -> xr.Dataset:
 
     The flags broadcast against `normal_current`. A test that was never given is not evaluated.
     """
-    current = currents["normal_current"].variable
+    current = currents.variables["normal_current"]
     dims = (*current.dims, "test")
     flags = np.full((*current.shape, len(TESTS)), qc.NOT_EVALUATED, np.int8)
     if "qc_tests" in currents:
-        flags[...] = currents["qc_tests"].transpose(*dims).values
+        flags[...] = currents.variables["qc_tests"].transpose(*dims).values
     for name, values in tests.items():
         flags[..., list(TESTS).index(name)] = values
     flags[np.isnan(current.values)] = qc.MISSING
@@ -86,6 +86,5 @@ def with_tests(currents: xr.Dataset, tests: Mapping[str, Any]) -> xr.Dataset:
     current.attrs["ancillary_variables"] = "qc_flag qc_reasons qc_tests"
     verdict = qc.verdict(dict(zip(TESTS, np.moveaxis(flags, -1, 0), strict=True)), current)
     each = xr.Variable(dims, flags, qc.flag_attributes("flag of each test"))
-    return currents.assign_coords(test=("test", list(TESTS), {"long_name": "test"})).assign(
-        {"normal_current": current, **verdict, "qc_tests": each}
-    )
+    names = xr.Variable("test", list(TESTS), {"long_name": "test"})
+    return currents.assign({"normal_current": current, **verdict, "qc_tests": each, "test": names})

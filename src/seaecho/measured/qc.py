@@ -3,7 +3,7 @@
 The values are those of IOOS's manuals for the quality control of real-time data.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,12 @@ def flag_attributes(long_name: str) -> dict[str, Any]:
     }
 
 
+def mask_attributes(long_name: str, names: Sequence[str]) -> dict[str, Any]:
+    """Those of a variable with one bit for each name."""
+    masks = 1 << np.arange(len(names), dtype=np.int32)
+    return {"long_name": long_name, "flag_masks": masks, "flag_meanings": " ".join(names)}
+
+
 def verdict(tests: Mapping[str, Any], values: xr.Variable) -> dict[str, xr.Variable]:
     """`qc_flag`, the worst flag of any test that was evaluated, and `qc_reasons`, which says why.
 
@@ -45,13 +51,8 @@ def verdict(tests: Mapping[str, Any], values: xr.Variable) -> dict[str, xr.Varia
     flags = np.stack([np.broadcast_to(each, values.shape) for each in tests.values()])
     worst = np.where((flags == NOT_EVALUATED) | (flags == MISSING), 0, flags).max(axis=0)
     flag = np.where(present, np.where(worst, worst, NOT_EVALUATED), MISSING).astype(np.int8)
-    masks = 1 << np.arange(len(tests), dtype=np.int32)
-    reasons = np.tensordot(masks, ((flags == SUSPECT) | (flags == BAD)) & present, 1)
-    why = {
-        "long_name": "the tests that found the value suspect or bad",
-        "flag_masks": masks,
-        "flag_meanings": " ".join(tests),
-    }
+    why = mask_attributes("the tests that found the value suspect or bad", list(tests))
+    reasons = np.tensordot(why["flag_masks"], ((flags == SUSPECT) | (flags == BAD)) & present, 1)
     attrs = flag_attributes("worst flag of the tests") | {"standard_name": "aggregate_quality_flag"}
     return {
         "qc_flag": xr.Variable(values.dims, flag, attrs),

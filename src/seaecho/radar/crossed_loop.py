@@ -157,12 +157,13 @@ def checked_pattern(pattern: object) -> xr.Dataset:
     if pattern.sizes.get("bearing", 0) < 3 or pattern.sizes.get("channel") != 3:
         raise InputError("pattern must keep its three channels, and at least three bearings.")
     checks.numbers(np.abs(loop_response(pattern)), "A response in pattern")
-    return pattern.isel(bearing=np.argsort(-pattern["angle"].values))
+    angle = pattern.variables["angle"].values
+    return pattern if (np.diff(angle) < 0).all() else pattern.isel(bearing=np.argsort(-angle))
 
 
 def loop_response(pattern: xr.Dataset) -> np.ndarray:
     """The steering vectors (loop 1, loop 2, 1) of a pattern, as (bearing, 3)."""
-    real, imag = (pattern[f"response_{part}"].variable for part in ("real", "imag"))
+    real, imag = (pattern.variables[f"response_{part}"] for part in ("real", "imag"))
     return (real + 1j * imag).transpose("bearing", "channel").values
 
 

@@ -25,23 +25,25 @@ _USUAL_BINS = 512
 _VALUES_AT_ONCE = 2**21
 
 
-def cross_spectra_dataset(
+def cross_spectra_variables(
     matrices: np.ndarray, dims: tuple[Hashable, ...], units: str
-) -> xr.Dataset:
+) -> dict[str, tuple]:
     """Complex matrices on their last two axes, split in two because netCDF has no complex type."""
     words = "mean of a channel's spectrum times the conjugate of the other's"
     real, imag = (described(f"{words}, {part} part", units) for part in ("real", "imaginary"))
     dims = (*dims, *MATRIX)
-    return xr.Dataset(
-        {PARTS[0]: (dims, matrices.real, real), PARTS[1]: (dims, matrices.imag, imag)},
-        {dim: (dim, list(CHANNELS), {"long_name": "antenna"}) for dim in MATRIX},
-    )
+    channels = {dim: (dim, list(CHANNELS), {"long_name": "antenna"}) for dim in MATRIX}
+    return {PARTS[0]: (dims, matrices.real, real), PARTS[1]: (dims, matrices.imag, imag)} | channels
 
 
 def covariance(spectra: xr.Dataset) -> np.ndarray:
     """The complex matrices of a dataset, as (..., range, doppler, 3, 3)."""
-    real, imag = (spectra[part].transpose(..., "range", "doppler", *MATRIX) for part in PARTS)
-    return real.values + 1j * imag.values
+    real, imag = (
+        spectra.variables[part].transpose(..., "range", "doppler", *MATRIX) for part in PARTS
+    )
+    matrices = np.empty(real.shape, np.result_type(real.dtype, np.complex64))
+    matrices.real, matrices.imag = real.values, imag.values
+    return matrices
 
 
 def seasonde_doppler(bins: int, sweep_rate: float) -> np.ndarray:
@@ -74,7 +76,7 @@ def with_cross_spectra(
             for cell, (sea, ships) in enumerate(zip(random, steady, strict=True)):
                 matrices[n, cell] = _drawn(sea, ships, *draw) if draw else sea + ships
             power.values[n] = matrices[n, ..., 2, 2].real  # so that both show the same draw
-    return heard.merge(cross_spectra_dataset(matrices, power.dims, "W Hz-1"))
+    return heard.assign(cross_spectra_variables(matrices, power.dims, "W Hz-1"))
 
 
 def _random_matrices(clutter: Clutter, doppler: np.ndarray, noise: float) -> np.ndarray:

@@ -20,7 +20,7 @@ from seaecho.io.radars.binary import Header, check_field, known_position, printa
 from seaecho.io.text import read_bytes
 from seaecho.results import described, doppler_coordinate
 from seaecho.scattering.peaks import SIDES
-from seaecho.signal.cross_spectra import cross_spectra_dataset, seasonde_doppler
+from seaecho.signal.cross_spectra import cross_spectra_variables, seasonde_doppler
 
 TITLE = "SeaSonde cross spectra"
 FIELDS = np.dtype(
@@ -165,7 +165,7 @@ def read_spectra(headers: Sequence[Header]) -> xr.Dataset:
             f"{bad.sum():,} bins are left blank."
         )
     dims = ("time", "range", "doppler")
-    spectra = cross_spectra_dataset(matrices, dims, "V2")
+    spectra = cross_spectra_variables(matrices, dims, "V2")
     spectra["power"] = dims, matrices[..., 2, 2].real, described("power in the monopole", "V2")
     # The sign is the maker's flag. Its own processing uses flagged bins, so they are not masked.
     flagged = np.signbit(stored["self"][:, :, 2])
@@ -180,13 +180,14 @@ def read_spectra(headers: Sequence[Header]) -> xr.Dataset:
     has_limits = [bool(header.details["limits"]) for header in headers]
     spectra["has_first_order"] = "time", has_limits, described("the file gives those limits", "1")
     cell = first + np.arange(cells)
-    return spectra.assign_coords(
-        time=("time", np.array([h.time for h in headers], "M8[ns]"), {"long_name": "time, UTC"}),
-        range=("range", cell * setup["cell_size"], described("range", "m")),
-        cell=("range", cell, described("number of the range cell", "1")),
-        doppler=doppler_coordinate(doppler),
-        side=SIDES,
-    ).assign_attrs(setup | headers[0].details["attrs"])
+    coords = {
+        "time": ("time", np.array([h.time for h in headers], "M8[ns]"), {"long_name": "time, UTC"}),
+        "range": ("range", cell * setup["cell_size"], described("range", "m")),
+        "cell": ("range", cell, described("number of the range cell", "1")),
+        "doppler": doppler_coordinate(doppler),
+        "side": SIDES,
+    }
+    return xr.Dataset(spectra, coords, setup | headers[0].details["attrs"])
 
 
 def _fields(head: bytes) -> np.void:

@@ -30,6 +30,7 @@ _SMOOTHING = 5  # bins; enough to steady a spectrum of a few averages, and wider
 _NEIGHBOURS = 5  # range cells, more than a ship or a layer of the ionosphere fills
 _PAIRING = 0.1  # of the Bragg frequency; the peaks of two spread lines may differ by so much
 _DENSEST_SIDEBAND = 10.0  # of the line's power, per hertz; a higher sea only widens its sidebands
+_BETWEEN, _BETWEEN_SHARE = 0.6, 0.1  # of f_B and of the lines' power; the second order about zero
 # Ratios of powers. The first three are a SeaSonde's usual settings.
 _OVER_FLOOR = 4.0  # over the noise, for a bin to count
 _DROP, _NULL = 100.0, 10.0  # under its peak, where a line ends, and where a dip ends it
@@ -71,7 +72,7 @@ def find_line_bins(
     """
     step = doppler[1] - doppler[0]
     smooth = _smoothed(power)
-    noise = np.fmax(_lower_quartile(smooth), 1e-20 * np.nanmax(smooth, initial=1e-200))
+    noise = np.fmax(_quantile(smooth, 0.25), 1e-20 * np.nanmax(smooth, initial=1e-200))
     floor = np.fmax(noise, _steady_interference(smooth, ranges))
 
     # From here on the last two axes are the line, and the shift from its place in still water.
@@ -93,11 +94,14 @@ def find_line_bins(
     echo = _Echo(shifts, around_lines(power), around_lines(smooth), around_lines(floor), ranges)
     sought = np.abs(shifts) <= largest
     main = _main_branch(echo, sought, _PAIRING * bragg)
-    plain = ~_sidebands_could_explain(echo, main, float(bragg.max()))
+    joined = _run_about(main.peak, echo.smooth < _OVER_FLOOR * echo.floor)
+    hidden = np.isnan(echo.smooth) & heard & sought & joined.any(axis=-2, keepdims=True)
+    plain = ~_sidebands_could_explain(echo, main, hidden, float(bragg.max()))
     lines = (main.bins | _other_branches(echo, plain & main.shows)) & sought
     strong = echo.smooth > np.fmax.reduce(main.top, axis=-2, keepdims=True) / _FAINTEST
-    joined = _run_about(main.peak, echo.smooth < _OVER_FLOOR * echo.floor)
     at_sea = joined | (echo.paired_height > _OVER_FLOOR)
+    # Where both lines are masked, their sidebands would be all that a bearing has.
+    at_sea &= ~hidden.all(axis=-2, keepdims=True).any(axis=-1, keepdims=True)
     possible = lines | (sought & main.found & echo.loud & strong & at_sea)
 
     # Where the lines lie beyond the search, it would take their second order for them.
@@ -135,10 +139,12 @@ class _Echo:
         self.shifts, self.power, self.smooth, self.floor = shifts, power, smooth, floor
         # Smoothing carries a steep edge into bins that hold no echo of their own.
         self.loud = (smooth > _OVER_FLOOR * floor) & (power > _OVER_FLOOR / 2 * floor)
-        below, above = (_lower_quartile(half) for half in np.array_split(smooth, 2, axis=-1))
+        below, above = (_quantile(half, 0.1) for half in np.array_split(smooth, 2, axis=-1))
         self.continuum = np.fmax(np.where(shifts < 0, below, above), floor)
         # A line falls away on both sides, which the flank of a hump about zero Doppler does not.
-        self.height = np.fmax(smooth / np.fmax(np.fmax(below, above), floor), 1)
+        height = smooth / np.fmax(np.fmax(below, above), floor)
+        # A masked bin is taken to be like that of the other line, so that it tells against neither.
+        self.height = np.fmax(np.where(np.isnan(smooth), height[..., ::-1, :], height), 1)
         self.has_neighbours = ranges is not None and ranges.size >= _NEIGHBOURS
         self.paired_height = self.height.min(axis=-2, keepdims=True)
         self.lasting_height = _through_cells(self.height) if self.has_neighbours else self.height
@@ -161,12 +167,13 @@ def _main_branch(echo: _Echo, sought: np.ndarray, pairing: np.ndarray) -> _Branc
     evidence = np.sqrt(np.log(echo.lasting_height)) + np.sqrt(np.log(echo.paired_height))
     score = np.where(sought, evidence.sum(axis=-2, keepdims=True), -1)
     shift = echo.shifts[score.argmax(axis=-1, keepdims=True)]
-    near = sought & (np.abs(echo.shifts - shift) <= pairing)
+    near = sought & (np.abs(echo.shifts - shift) <= pairing) & np.isfinite(echo.smooth)
     peak = np.where(near, evidence, -1).argmax(axis=-1, keepdims=True)
     top, height, lasting = (
         np.take_along_axis(each, peak, -1)
         for each in (echo.smooth, echo.height, echo.lasting_height)
     )
+    top = np.where(near.any(axis=-1, keepdims=True), top, np.nan)
     paired = height.min(axis=-2, keepdims=True) > _OVER_FLOOR
     found = height > np.where(paired, _PROMINENCE, _LONE_PROMINENCE)
 
@@ -180,10 +187,13 @@ def _main_branch(echo: _Echo, sought: np.ndarray, pairing: np.ndarray) -> _Branc
         found &= paired | (lasting > _PROMINENCE)
         nearer = np.logical_or.accumulate((inside & found).any(axis=-2, keepdims=True))
         found |= (lasting > _OVER_FLOOR) & np.take_along_axis(nearer, peak, -1)
+    found &= np.isfinite(top)
     return _Branch(inside & found, shift, peak, top, found, found.any(axis=-2, keepdims=True))
 
 
-def _sidebands_could_explain(echo: _Echo, main: _Branch, bragg: float) -> np.ndarray:
+def _sidebands_could_explain(
+    echo: _Echo, main: _Branch, hidden: np.ndarray, bragg: float
+) -> np.ndarray:
     """Whether each bin is both weak enough for a sideband, and has a twin.
 
     Waves of spectrum S(Δ) move the Bragg waves to and fro, which gives each sideband K² S(Δ) / 2 of
@@ -191,12 +201,14 @@ def _sidebands_could_explain(echo: _Echo, main: _Branch, bragg: float) -> np.nda
     """
     shifts, step = echo.shifts, echo.shifts[1] - echo.shifts[0]
     excess = np.fmax(echo.smooth - echo.floor, 0)
+    # A `hidden` part of a line may be far stronger than what shows.
+    sources = np.where(hidden, _NULL * excess.max(axis=(-1, -2), keepdims=True), excess)
     size = next_fast_len(2 * shifts.size)
     apart = step * np.minimum(np.arange(size), size - np.arange(size))
     share = _PHILLIPS * bragg**4 / (2 * np.maximum(apart, LONGEST_WAVE) ** 5)
     share = np.minimum(share, _DENSEST_SIDEBAND) * (apart >= LONGEST_WAVE) * step
     # Far from a weak line, its second order owes as much to the waves of the strong one.
-    sources = np.maximum(excess, excess[..., ::-1, :] / _LOPSIDED)
+    sources = np.maximum(sources, sources[..., ::-1, :] / _LOPSIDED)
     bound = irfft(rfft(sources, size) * rfft(share), size)[..., : shifts.size]
 
     weights = np.where(main.bins, excess, 0).sum(axis=-2, keepdims=True)
@@ -206,7 +218,10 @@ def _sidebands_could_explain(echo: _Echo, main: _Branch, bragg: float) -> np.nda
     levels = maximum_filter1d(levels, 2 * round(LONGEST_WAVE / 2 / step) + 1)
     twin = np.take_along_axis(levels, mirror.clip(0, shifts.size - 1), -1)
     twin = np.where((mirror < 0) | (mirror >= shifts.size), np.inf, twin)
-    return excess < np.minimum(bound, _LOPSIDED * twin)
+    # Waves that meet head on fill the middle of the spectrum, with no twin.
+    between = np.abs(bragg * SIGNS + shifts) < _BETWEEN * bragg
+    middle = _BETWEEN_SHARE * weights.sum(axis=-1, keepdims=True) * step / bragg
+    return excess < np.maximum(np.minimum(bound, _LOPSIDED * twin), between * middle)
 
 
 def _other_branches(echo: _Echo, plain: np.ndarray) -> np.ndarray:
@@ -223,7 +238,7 @@ def _other_branches(echo: _Echo, plain: np.ndarray) -> np.ndarray:
     def over_runs(reduce: np.ufunc, values: np.ndarray) -> np.ndarray:
         return reduce.reduceat(values[loud], first) if first.size else np.empty(0)
 
-    kept = over_runs(np.maximum, np.broadcast_to(echo.paired_height, loud.shape)) > _PROMINENCE
+    kept = over_runs(np.maximum, echo.paired_height * loud[..., ::-1, :]) > _PROMINENCE
     if echo.has_neighbours:
         wide = over_runs(np.add, echo.power) > _SMOOTHING / 2 * over_runs(np.maximum, echo.power)
         kept |= wide & (over_runs(np.maximum, echo.lasting_height) > _OVER_FLOOR)
@@ -257,10 +272,10 @@ def _smoothed(power: np.ndarray) -> np.ndarray:
     return total / np.where(usable, uniform_filter1d(usable * 1.0, _SMOOTHING, axis=-1), np.nan)
 
 
-def _lower_quartile(power: np.ndarray) -> np.ndarray:
+def _quantile(power: np.ndarray, share: float) -> np.ndarray:
     """The level beneath the lines, even where fast currents spread them over most of the bins."""
     known = np.isfinite(power).sum(axis=-1, keepdims=True)
-    return np.take_along_axis(np.sort(power, axis=-1), known // 4, axis=-1)
+    return np.take_along_axis(np.sort(power, axis=-1), (share * known).astype(int), axis=-1)
 
 
 def _through_cells(values: np.ndarray) -> np.ndarray:

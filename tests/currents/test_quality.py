@@ -1,0 +1,108 @@
+"""QARTOD's tests, on maps that are made by hand and on another program's results."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal
+
+import seaecho as se
+from seaecho.currents.cells import Link
+from seaecho.measured import qc
+from tests.currents.simulated import LOOPS, ordinary
+from tests.support import shared
+
+SITE = se.Position(latitude=44.162, longitude=-124.117)
+START = np.datetime64("2024-04-04T07:00", "ns")
+
+
+def maps(current, bearings, minutes=(0,)):
+    ranges, link = 3e3 * np.arange(1, np.shape(current)[1] + 1), Link(SITE)
+    time = START + np.array(minutes, "m8[m]")
+    return xr.Dataset(
+        {"normal_current": (("time", "range", "bearing"), np.array(current, float))},
+        link.coordinates(ranges, np.array(bearings, float)) | {"time": time},
+        link.attributes() | {"site": "TEST"},
+    )
+
+
+def flags(result, test):
+    return result["qc_tests"].sel(test=test).values
+
+
+def test_speed_land_and_a_spike_are_flagged_and_nothing_is_deleted():
+    current = np.zeros((1, 6, 72))
+    current[0, :, 50:56], current[0, :, 60:66], current[0, 3, 40] = 1.6, -2.6, 0.31
+    current[0, 0, 44] = np.nan
+    found = se.radials(maps(current, np.arange(0, 360, 5)))
+    assert_array_equal(found["normal_current"], current)
+    at = found.isel(time=0, range=3)
+    reasons = {
+        b: list(qc.reason_counts(at["qc_reasons"].sel(bearing=b))) for b in (90, 200, 260, 310)
+    }
+    assert reasons == {90: ["location"], 200: ["spatial_median"], 260: ["speed"], 310: ["speed"]}
+    assert_array_equal(at["qc_flag"].sel(bearing=[90, 200, 220, 260, 310]), [4, 4, 1, 3, 4])
+    assert found["qc_flag"][0, 0, 44] == qc.MISSING
+    assert "qc_flag" in found["normal_current"].ancillary_variables
+
+
+def test_the_median_and_the_mean_bearing_run_across_north():
+    bearings = [0, 5, 10, 350, 355]
+    current = np.tile([0.5, 0, 0, 0.5, 0.5], (1, 3, 1))
+    found = se.radials(maps(current, bearings), land=None, quality=se.Quality(mean_bearing=350))
+    assert (flags(found, "spatial_median")[..., 0] == qc.GOOD).all()
+    assert (flags(found, "mean_bearing") == qc.GOOD).all()
+    found = se.radials(found, land=None, quality=se.Quality(mean_bearing=20, count=(20, 10)))
+    assert (flags(found, "mean_bearing") == qc.SUSPECT).all()
+    assert (flags(found, "count") == qc.SUSPECT).all()
+
+
+def test_the_change_is_from_the_hour_before():
+    current = np.array([0, 0.1, 0.4, 0.7, 2.0])[:, None, None] * np.ones((3, 3))
+    current[0, 0, 0] = np.nan
+    found = se.radials(maps(current, [260, 265, 270], [0, 30, 60, 90, 300]), land=None)
+    assert_array_equal(flags(found, "temporal_change")[:, 1, 1], [2, 2, 3, 4, 2])
+    assert flags(found, "temporal_change")[2, 0, 0] == qc.NOT_EVALUATED
+
+
+def test_a_radar_on_a_lake_is_not_all_ashore():
+    lake = se.Position(latitude=43.5, longitude=-87.0)
+    with pytest.warns(se.ValidityWarning, match="not tested for land"):
+        found = se.radials(ordinary()[0], pattern=LOOPS, position=lake, bearing_step=5)
+    assert (found["qc_flag"] == qc.GOOD).sum() > 250
+
+
+def test_maps_on_the_clock_merge_their_window_and_flag_a_short_one():
+    spectra = ordinary()[0].assign_attrs(coverage_minutes=10)
+    times = START + np.array([-20, -10, 0, 10, 20, 70], "m8[m]")
+    files = xr.concat([spectra.assign_coords(time=[time]) for time in times], "time")
+    found = se.radials(files, pattern=LOOPS, every=3600, average=3000, bearing_step=10)
+    assert_array_equal(found["time"], START + np.array([0, 60], "m8[m]"))
+    assert_array_equal(found["bearing"], np.arange(0, 360, 10))
+    assert_allclose(found["time_coverage"], [1, 0.2])
+    at = found.sel(bearing=270).isel(range=3)
+    assert_array_equal(at["maps"], [5, 1])
+    assert_array_equal(at["qc_flag"], [qc.GOOD, qc.SUSPECT])
+    assert at["solutions"][0] == 5 * at["solutions"][1] and at["temporal_spread"][0] < 1e-6
+    assert_allclose(at["current_spread"][0], at["current_spread"][1], rtol=1e-5)
+    assert (at["lowest_current"] < at["normal_current"]).all()
+
+
+@pytest.mark.parametrize(
+    ("thresholds", "words"),
+    [({"speed": (3, 1)}, "first the one for suspect"), ({"change": 0.3}, "two thresholds")],
+)
+def test_thresholds_are_checked(thresholds, words):
+    with pytest.raises(se.InputError, match=words):
+        se.Quality(**thresholds)
+
+
+def test_hfradarpys_flags_are_reproduced():
+    folder = shared("data/currents/seab")
+    quality = se.Quality(speed=(1, 3), count=(225, 75))
+    ours = se.radials(se.read_lluv(folder / "before" / "*.ruv"), land=None, quality=quality)
+    theirs = se.read_lluv(folder / "after" / "*_0[123]00.ruv")
+    tests = ["speed", "location", "count", "spatial_median", "temporal_change"]
+    assert_array_equal(ours["qc_tests"][1:].sel(test=tests), theirs["qc_tests"].sel(test=tests))
+    assert (
+        (theirs["qc_tests"].sel(test=tests[3:]) == qc.BAD).any(("time", "range", "bearing")).all()
+    )
