@@ -59,10 +59,10 @@ def test_errors_are_right_for_the_noise_that_they_assume():
 
 
 def test_a_grid_flags_poor_geometry_and_land_and_drops_neither():
-    vectors = se.totals([A, B], radius=12e3, cell=3e3, max_dilution=0.5)
+    vectors = se.totals([A, B], radius=25e3, cell=4e3, max_dilution=0.3)
     assert_uniform(vectors)
-    poor = vectors["dilution"] > 0.5
-    ashore = vectors["dilution"].notnull() & (vectors["longitude"] > -124.03)
+    poor = vectors["dilution"] > 0.3
+    ashore = vectors["dilution"].notnull() & (vectors["longitude"] > -123.95)
     assert poor.any()
     assert ashore.any()
     assert (vectors["qc_flag"].values[(poor | ashore).values] == 4).all()

@@ -14,7 +14,7 @@ from seaecho.plot.cells import colour_bar, fill, moment, step_of, tiles, top_spe
 from seaecho.plot.style import INK, SERIES, literal
 
 _ARROWS_ACROSS = 45
-_ARROW: dict[str, Any] = {"scale_units": "y", "units": "inches", "width": 0.012}
+_ARROW: dict[str, Any] = {"scale_units": "y", "units": "inches", "width": 0.012, "pivot": "mid"}
 _SPEEDS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.05, 0.7, 128)))  # pale enough for arrows
 
 

@@ -16,6 +16,7 @@ from seaecho.measured import qc, vector_map
 from seaecho.results import settings_of
 from seaecho.scenario.series.totals import combined_series
 from seaecho.scenario.summary import Summary, counted, number
+from seaecho.scenario.uses import Uses
 from seaecho.scenario.verb import Verb
 
 
@@ -88,6 +89,11 @@ def _table(result: xr.Dataset) -> xr.Dataset:
 VERB = Verb(
     title=vector_map.TITLE,
     needs=("measured", "totals"),
+    uses=Uses(
+        "measured totals quality sea.depth_m sea.depth_file propagation.land "
+        "propagation.shore_tolerance_km",
+        leaves="sea propagation",
+    ),
     compute=combined_series,
     compute_many=combined_series,
     summary=_summary,
