@@ -3,6 +3,7 @@
 Each imports seaecho afresh. A test of what seaecho imports, or of how it exits, needs `subprocess`.
 """
 
+import gc
 import multiprocessing
 import os
 import runpy
@@ -61,6 +62,7 @@ def python(*arguments, cwd=".", **variables):
 def _run(arguments, folder, environment, output):
     import numba
 
+    gc.freeze()  # or else the collector would touch, and so copy, the memory of every import
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)

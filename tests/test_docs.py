@@ -6,7 +6,6 @@ import re
 import runpy
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -14,6 +13,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 import seaecho as se
 from docs.blocks import run_blocks
+from tests.forked import python
 from tests.support import ROOT
 
 DOCS = ROOT / "docs"
@@ -23,12 +23,6 @@ TUTORIALS = sorted(DOCS.glob("tutorial-*.md"))
 
 def each(pages):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
-
-
-def python(*arguments, **options):
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 # The tutorials are run below. The gallery is slow, and `make docs` runs it.
@@ -61,16 +55,15 @@ def test_the_tutorials_work_from_a_wheel_and_from_a_git_url(tmp_path):
     files = installed(wheel, site)
     assert files == installed(f"git+{clone.as_uri()}", tmp_path / "from_git")
 
-    # Numba reuses a compiled kernel if its source has the same time stamp.
+    # Python and Numba reuse what they compiled from a source with the same time stamp.
     for module in (name for name in files if name.suffix == ".py"):
         shutil.copystat(ROOT / "src" / module, site / module)
-    for kernel in (ROOT / "src").rglob("*.nb[ic]"):
-        copy = site / kernel.relative_to(ROOT / "src")
-        copy.parent.mkdir(exist_ok=True)
-        shutil.copy(kernel, copy)
+    for compiled in (*(ROOT / "src").rglob("*.pyc"), *(ROOT / "src").rglob("*.nb[ic]")):
+        copy = site / compiled.relative_to(ROOT / "src")
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(compiled, copy)
 
-    environment = {**os.environ, "PYTHONPATH": str(site)}
-    said = python(DOCS / "blocks.py", *TUTORIALS, cwd=tmp_path, env=environment)
+    said = python("-m", "docs.blocks", *TUTORIALS, cwd=tmp_path, PYTHONPATH=str(site)).stdout
     assert f"Using {site}" in said
     assert len(re.findall(r"tutorial-\S+: [1-9]\d* blocks", said)) == len(TUTORIALS) >= 5
 
