@@ -17,7 +17,7 @@ def scenario_command(name: str) -> Callable[..., None]:
     """The command of a verb. It shows --scheduler and further suffixes if its help does."""
     description = verb_help(name)
     scheduler_option = options.scheduler_option(hidden="--scheduler" not in description)
-    own = re.findall(r"\.[a-z]{2,4}\b", description)
+    own = re.findall(r"\.[a-z]{2,}\b", description)
     *suffixes, last = dict.fromkeys([*_USUAL, *(x for x in own if x not in (".toml", ".md"))])
     many = " With {time} in its name, and perhaps {site}, each time gets a file." * (".zarr" in own)
     output = options.output_option(

@@ -92,13 +92,7 @@ def write_results(
 
 def write_netcdf(result: xr.Dataset, path: Path) -> None:
     """A result as netCDF-4, free of how the files behind its coordinates happened to be packed."""
-    # Before 2026.9, xarray opens a store's text in a type that it then cannot write.
-    text = {
-        name: x.copy(data=x.values.astype(object))
-        for name, x in result.variables.items()
-        if x.chunks and x.dtype.kind in "OT"
-    }
-    cf_encoded(result.assign(text).drop_encoding()).to_netcdf(path, engine="netcdf4")
+    cf_encoded(result.drop_encoding()).to_netcdf(path, engine="netcdf4")
 
 
 def write_csv(table: xr.Dataset, path: Path) -> None:

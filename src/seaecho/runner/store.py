@@ -145,6 +145,10 @@ def open_store(path: Path, **options: Any) -> xr.Dataset:
         # CF wants flags in the variable's type, which JSON lost.
         for name in {"flag_values", "flag_masks"} & variable.attrs.keys():
             variable.attrs[name] = np.array(variable.attrs[name], variable.dtype)
+        if variable.dtype == object:  # text, in a type that xarray before 2026.9 cannot write
+            variable.encoding.pop("dtype", None)
+            if variable.chunks:
+                variable.data = variable.data.map_blocks(np.asarray, object, dtype=object)
     return results
 
 

@@ -11,6 +11,11 @@ from seaecho.scenario.section import Section
 
 SITES = "transmitter receiver site"
 WHOLE_RADAR = f"radar {SITES} sea model noise propagation"
+AGAINST_SPECTRA = (  # what a model of measured spectra needs
+    "measured model radar.frequency_mhz transmitter.frequency_mhz site.frequency_mhz site.sends "
+    "sea.depth_m sea.depth_file sea.salinity_psu sea.temperature_c propagation.water_* "
+    "propagation.land propagation.shore_tolerance_km"
+)
 
 
 def of_sites(*names: str) -> str:

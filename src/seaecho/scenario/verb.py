@@ -33,7 +33,6 @@ class Sweepable:
 
     compute: Callable[[Scenario, Sea], xr.Dataset]  # the library call alone, for a batch of seas
     variable: str  # the result that is finite in a case that worked
-    tables: tuple[str, ...] = ()
     figure: str = "seaecho.plot.curves:draw_curves"
 
 

@@ -50,7 +50,7 @@ def over_periods(
     time = np.array([period.time for period in periods], "M8[ns]")
     times = Times(
         time=xr.Variable("time", time, {"long_name": "middle of the period, UTC"}),
-        read=lambda n: table.read_radar(periods[n]),
+        read=lambda n: table.read_radar(periods[n]).assign_attrs(table.arguments(site="name")),
         settings={**chosen, "range_km": table.range_km},
         sources=[period.paths for period in periods],
         faults=faults,
@@ -100,7 +100,13 @@ def over_times(
             f"{len(faults):,} of the files {'was' if len(faults) == 1 else 'were'} left out; the "
             f"attribute skipped_files lists them. {faults[0]}"
         )
-    return cf_encoded(results)
+    # A store's text comes in a type that neither `where` nor netCDF can take.
+    text = {
+        name: (x.dims, x.values.astype(object), x.attrs)
+        for name, x in results.variables.items()
+        if x.dtype.kind in "OT"
+    }
+    return cf_encoded(results.assign(text))
 
 
 def _processes(example: xr.Dataset, times: int) -> int:

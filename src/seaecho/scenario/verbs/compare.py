@@ -18,6 +18,7 @@ from seaecho.scenario.series.arguments import (
     theory_summary,
 )
 from seaecho.scenario.summary import Summary, aligned, number, sea_lines, sea_summary, shown
+from seaecho.scenario.uses import AGAINST_SPECTRA, SITES, Uses
 from seaecho.scenario.verb import Verb, with_sea_state
 
 
@@ -120,6 +121,11 @@ def _table(result: xr.Dataset) -> xr.Dataset:
 
 VERB = Verb(
     title="Model against measured Doppler spectra",
+    uses=Uses(
+        f"{AGAINST_SPECTRA} sea.*waves",
+        ignores="measured.bearing_step_deg",
+        leaves=f"radar propagation {SITES}",
+    ),
     compute=_compute,
     summary=_summary,
     lines=_lines,

@@ -1,4 +1,4 @@
-"""Maps of what a set of sites can measure."""
+"""Maps of what a set of sites can measure. They may also be written as .geojson."""
 
 from collections.abc import Iterator
 

@@ -16,6 +16,7 @@ from seaecho.scattering.cross_section import ANTENNA_SETTINGS, LONG_NAMES, cross
 from seaecho.scenario.ocean import at_patch, with_ocean_state
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, level, sea_lines, sea_summary, shown
+from seaecho.scenario.uses import SITES, Uses, of_sites
 from seaecho.scenario.verb import Sweepable, Verb
 
 
@@ -26,9 +27,8 @@ def _compute(scenario: Scenario) -> xr.Dataset:
 
 def _for_sea(scenario: Scenario, sea: Sea) -> xr.Dataset:
     assert scenario.patch is not None
-    radar = scenario.radar
     line_shape: dict[str, Any] = {}
-    if waveform := radar.build_waveform():
+    if waveform := scenario.waveform:
         line_shape = {
             "patch_width": waveform.patch_width,
             "range_response": waveform.range_response,
@@ -134,6 +134,12 @@ def _table(result: xr.Dataset) -> xr.Dataset:
 VERB = Verb(
     title="Doppler cross section of the sea",
     needs=("patch",),
+    uses=Uses(
+        f"radar {SITES} patch sea model doppler propagation.water_*",
+        leaves="propagation radar.peak_power_w radar.equipment radar.integration_s radar.window "
+        "radar.current_spread_ms radar.*_db radar.false_alarm_rate "
+        + of_sites("peak_power_w", "equipment", "sector_deg", "max_range_km"),
+    ),
     compute=_compute,
     allows_motion=True,
     summary=_summary,
@@ -143,6 +149,5 @@ VERB = Verb(
     sweep=Sweepable(
         compute=_for_sea,
         variable="total",
-        tables=("radar", "patch", "sea", "model", "transmitter", "receiver", "site"),
     ),
 )

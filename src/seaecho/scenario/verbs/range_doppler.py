@@ -15,6 +15,7 @@ from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, level, number, shown
 from seaecho.scenario.tables.range_doppler import RangeDoppler
 from seaecho.scenario.tables.sea import Doppler
+from seaecho.scenario.uses import WHOLE_RADAR, Uses, of_sites
 from seaecho.scenario.verb import Verb, doppler_variables
 from seaecho.scenario.verbs._radar import (
     detection_lines,
@@ -176,6 +177,11 @@ def _table(result: xr.Dataset) -> xr.Dataset:
 VERB = Verb(
     title="Range-Doppler map",
     needs=("transmitter", "receiver", "noise"),
+    uses=Uses(
+        f"{WHOLE_RADAR} patch doppler target range_doppler",
+        ignores=of_sites("max_range_km"),
+        leaves="radar.false_alarm_rate",
+    ),
     compute=_compute,
     allows_motion=True,
     summary=_summary,

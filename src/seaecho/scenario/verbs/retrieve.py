@@ -26,6 +26,7 @@ from seaecho.scenario.series.spectra import retrieved_series
 from seaecho.scenario.series.summary import series_lines, series_summary, series_table
 from seaecho.scenario.series.times import Across
 from seaecho.scenario.summary import Summary, aligned, number
+from seaecho.scenario.uses import AGAINST_SPECTRA, SITES, Uses
 from seaecho.scenario.verb import Verb
 
 _NO_SECOND_ORDER = "no second order shows above the noise"
@@ -131,6 +132,11 @@ def _table(result: xr.Dataset) -> xr.Dataset:
 
 VERB = Verb(
     title="Sea state from measured Doppler spectra",
+    uses=Uses(
+        AGAINST_SPECTRA,
+        ignores="quality measured.bearing_step_deg",
+        leaves=f"sea radar propagation {SITES}",
+    ),
     compute=_compute,
     compute_many=_compute,
     summary=_summary,

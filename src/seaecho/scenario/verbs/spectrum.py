@@ -15,6 +15,7 @@ from seaecho.scattering.bins import bin_width
 from seaecho.scenario.ocean import at_patch, with_ocean_state
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, aligned, level, number, shown
+from seaecho.scenario.uses import SITE_LIMITS, WHOLE_RADAR, Uses
 from seaecho.scenario.verb import Sweepable, Verb
 from seaecho.scenario.verbs._radar import radar_lines, radar_summary, target_lines, target_summaries
 
@@ -135,6 +136,7 @@ def _budget_rows(receiver: Summary, equipment: Summary, own_bin: float) -> list[
 VERB = Verb(
     title="Received Doppler spectrum",
     needs=_NEEDS,
+    uses=Uses(f"{WHOLE_RADAR} patch doppler target", ignores=SITE_LIMITS),
     compute=_compute,
     allows_motion=True,
     summary=_summary,
@@ -143,6 +145,5 @@ VERB = Verb(
     sweep=Sweepable(
         compute=_for_sea,
         variable="clutter",
-        tables=(*_NEEDS, "site", "radar", "sea", "model", "propagation", "target"),
     ),
 )

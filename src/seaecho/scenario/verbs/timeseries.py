@@ -10,6 +10,7 @@ from seaecho.scenario.ocean import at_patch, with_ocean_state
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.summary import Summary, level, shown
 from seaecho.scenario.tables.timeseries import Timeseries
+from seaecho.scenario.uses import SITE_LIMITS, WHOLE_RADAR, Uses
 from seaecho.scenario.verb import Verb
 from seaecho.scenario.verbs._radar import radar_lines, radar_summary, target_lines, target_summaries
 from seaecho.signal.timeseries import timeseries
@@ -34,7 +35,7 @@ def _compute(scenario: Scenario) -> xr.Dataset:
             "samples",
             "seed",
             "method",
-            "window",
+            *table.model_fields_set & {"window"},  # or else the radar's own
             segment="segment_samples",
             overlap="overlap_fraction",
         ),
@@ -105,6 +106,11 @@ def _table(result: xr.Dataset) -> xr.Dataset:
 VERB = Verb(
     title="Received time series",
     needs=("transmitter", "receiver", "patch", "noise"),
+    uses=Uses(
+        f"{WHOLE_RADAR} patch target timeseries",
+        ignores=f"doppler {SITE_LIMITS}",
+        leaves="radar.false_alarm_rate",
+    ),
     compute=_compute,
     allows_motion=True,
     summary=_summary,
