@@ -51,9 +51,9 @@ def read_lluv(files: Files) -> xr.Dataset:
         file's own QARTOD flags. For totals, a dataset like that of `totals`, on (time, point).
 
     Example:
-        Run `seaecho init --example radials` and `seaecho radials radials.toml -o map.ruv` first.
+        Run `seaecho init --example totals` first.
 
-        >>> se.read_lluv("map.ruv")["normal_current"].dims
+        >>> se.read_lluv("RDLi_WASH_*.ruv")["normal_current"].dims
         ('time', 'range', 'bearing')
     """
     headers = sorted(map(read_header, matching(files)), key=lambda header: header.time)
@@ -129,7 +129,7 @@ def read_maps(headers: Sequence[Header], cells: Cells | None = None) -> xr.Datas
             each[where] = rows.get(name, empty)
         return values.reshape(shape)
 
-    names = dict.fromkeys(name for rows in files for name in rows if name not in cells.coords)
+    names: Any = dict.fromkeys(name for rows in files for name in rows if name not in cells.coords)
     totals = headers[0].kind == "totals"
     variable = vector_map.vector_variable if totals else current_map.map_variable
     variables = {}

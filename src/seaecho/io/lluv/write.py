@@ -54,11 +54,11 @@ def write_lluv(result: xr.Dataset, path: str | Path) -> None:
         path: The file, which ends in .ruv for radials, .euv for ellipticals and .tuv for totals.
 
     Example:
-        Run `seaecho init --example radials` first.
+        Run `seaecho init --example totals` first.
 
-        >>> se.write_lluv(se.run("radials", "radials.toml"), "map.ruv")
-        >>> open("map.ruv").readline().strip()
-        '%CTF: 1.00'
+        >>> se.write_lluv(se.totals("RDLi_*.ruv", cell=5e3), "vectors.tuv")
+        >>> se.read_lluv("vectors.tuv")["site"].values.tolist()
+        ['WASH', 'YHED']
     """
     checks.instance(result, "result", xr.Dataset, "the result of radials, totals or read_lluv")
     checks.instance(path, "path", str | Path, "the name of a file")
