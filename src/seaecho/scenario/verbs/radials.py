@@ -132,7 +132,7 @@ VERB = Verb(
         keys="measured quality sea.depth_m propagation.land propagation.shore_tolerance_km "
         "radar.frequency_mhz",
         ignores="measured.averages measured.scale measured.variable measured.doppler_variable "
-        "measured.receiver sea.depth_file",
+        "measured.receiver sea.depth_file transmitter.l*_deg",
         leaves="sea propagation radar",
     ),
     compute=_compute,

@@ -92,6 +92,7 @@ VERB = Verb(
     uses=Uses(
         "measured totals quality sea.depth_m sea.depth_file propagation.land "
         "propagation.shore_tolerance_km",
+        ignores="transmitter.l*_deg",
         leaves="sea propagation",
     ),
     compute=combined_series,
