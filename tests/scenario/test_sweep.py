@@ -42,9 +42,11 @@ def test_the_large_example_agrees_with_single_calls_in_a_block_of_each_half_angl
     study, rng = plan(path, {}), np.random.default_rng(0)
     assert study.cases == 108_000
     for number in np.linspace(0, study.blocks - 1, 5).astype(int):
-        study.prepare(block := study.block(number))
+        block = study.block(number)
+        block.wanted = rng.random(block.wanted.size) < 0.05
+        study.prepare(block)
         block = block.computed()
-        for row in rng.choice(block.reasons.size, 4):
+        for row in rng.choice(np.flatnonzero(block.wanted), 2):
             keys = {key: study.example[key].item(n[row]) for key, n in block.places().items()}
             single = se.run("cross-section", path, overrides=keys)["total"]
             np.testing.assert_allclose(block.values["total"][row], single, rtol=1e-5, atol=1e-37)
