@@ -56,7 +56,9 @@ clean:
 	.venv/bin/python -m pip install -qq --disable-pip-version-check --editable ".[docs]"
 	touch $@
 
+# The pip that comes with Python 3.11 takes three times as long to choose the packages.
 .venv-test/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-test
+	.venv-test/bin/python -m pip install -qq --disable-pip-version-check --no-compile "pip>=26"
 	.venv-test/bin/python -m pip install -qq --disable-pip-version-check --no-compile --editable ".[test]"
 	touch $@

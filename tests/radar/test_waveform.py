@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import zoom_fft
 
 from seaecho.constants import SPEED_OF_LIGHT
 from seaecho.errors import InputError
@@ -38,10 +39,9 @@ def test_gated_fmcw_against_a_simulated_receiver(duty, delay):
     echo = np.roll(sending * chirp, delay)
     noise = np.random.default_rng(3).normal(size=(size, 2)) @ [1, 1j] / np.sqrt(2)
 
-    def spectrum(signal):
-        return np.abs(np.fft.fft(signal * ~sending * chirp.conj(), 16 * size)) ** 2 / size
-
-    simulated = spectrum(echo).max() / spectrum(noise).mean() / size
+    echo, noise = (signal * ~sending * chirp.conj() for signal in (echo, noise))
+    peak = np.abs(zoom_fft(echo, [-100, 100], 16 * 200, fs=size)).max() ** 2
+    simulated = peak / np.mean(np.abs(np.fft.fft(noise)) ** 2) / size
     sweep = FMCW(bandwidth=bandwidth, gate_period=100e-6, gate_duty=duty)
     factor = sweep.duty_at(SPEED_OF_LIGHT * delay * 1e-6 / 2 + 5e3, baseline=10e3)
     assert factor / sweep.noise_factor == pytest.approx(simulated, rel=0.02)
