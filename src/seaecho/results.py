@@ -85,7 +85,7 @@ def cf_encoded(result: xr.Dataset) -> xr.Dataset:
 
 def _is_text(variable: xr.Variable) -> bool:
     kind = variable.dtype.kind
-    return kind in "UO" and all(isinstance(label, str) for label in variable.values.flat)
+    return kind in "UOT" and all(isinstance(label, str) for label in variable.values.flat)
 
 
 def settings_of(result: xr.Dataset) -> dict[str, Any]:

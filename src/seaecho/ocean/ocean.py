@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from seaecho import bounds, checks
 from seaecho.errors import InputError, Share, warn
@@ -15,7 +16,7 @@ from seaecho.ocean.current import Current
 from seaecho.ocean.sea import Sea, SeaLike, as_sea
 from seaecho.ocean.single import one_sea
 
-CurrentField = Current | Callable[[Position], Any] | None
+CurrentField = Current | Callable[[Position], Current | tuple[ArrayLike, ArrayLike]] | None
 
 DEEP = 1e5  # m; stands for deep water in an array of depths, in which infinity would give NaN
 # Bearings and distances in metres at which a radar's waters are sampled: quickly, and then finely.
@@ -28,7 +29,7 @@ class Ocean:
 
     `range_doppler`, `radar_range` and `coverage` take one in place of a sea, and `read_ocean`
     makes one from files. A function takes a flat array of positions, and returns NaN where it has
-    no value.
+    no value. See docs/ocean-models.md.
 
     Args:
         waves: One record of a sea, or a function that returns a sea with a case for each place.
@@ -44,7 +45,7 @@ class Ocean:
 
     waves: SeaLike | Callable[[Position], SeaLike] | None = None
     current: CurrentField = None
-    depth: float | Callable[[Position], Any] = math.inf
+    depth: float | Callable[[Position], ArrayLike] = math.inf
 
     def __post_init__(self) -> None:
         if not (self.waves is None or callable(self.waves)):

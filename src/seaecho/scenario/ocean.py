@@ -12,8 +12,9 @@ import xarray as xr
 from seaecho.cases import Cases
 from seaecho.errors import InputError, warn
 from seaecho.geometry.position import Position
+from seaecho.io.ocean.currents import Currents
+from seaecho.io.ocean.depths import Depths
 from seaecho.io.ocean.read import checked_statements, wave_field
-from seaecho.io.ocean.water import Currents, Depths
 from seaecho.io.ocean.waves import BulkWaves, SpectraAtPlaces
 from seaecho.io.waves.choice import FAR_KM
 from seaecho.ocean.ocean import Ocean, typical

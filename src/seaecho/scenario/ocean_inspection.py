@@ -9,8 +9,9 @@ import xarray as xr
 
 from seaecho.errors import InputError, held_warnings
 from seaecho.geometry.position import Position, turn
-from seaecho.io.ocean.model_file import Stated, Unnamed
-from seaecho.io.ocean.water import Currents, Depths, Field
+from seaecho.io.ocean.currents import Currents
+from seaecho.io.ocean.depths import Depths
+from seaecho.io.ocean.model_file import ModelFile, Stated, Unnamed
 from seaecho.io.ocean.waves import BulkWaves, has_spectra
 from seaecho.io.text import parse_time
 from seaecho.ocean.ocean import Ocean
@@ -21,17 +22,17 @@ _PIXELS = 240  # along each side of a map
 
 def is_model_file(path: Path) -> bool:
     """Whether a file has fields on latitudes and longitudes, and no spectra."""
-    file = Field(path, Stated())
+    file = ModelFile(path, Stated())
     return any(map(file.axes, file.variables)) and not has_spectra(file)
 
 
 def inspect_model(
     files: list[Path], time: str | None = None, direction_convention: str | None = None
 ) -> Inspection:
-    first = Field(files[0], Stated())
+    first = ModelFile(files[0], Stated())
     with first.reading() as dataset:
-        times = first.times(dataset, tuple(dataset.dims))
-    times = np.atleast_1d([] if times is None else times.values)
+        dates = first.times(dataset, tuple(dataset.dims))
+    times = np.atleast_1d([] if dates is None else dates.values)
     moment = parse_time(time) if time else times[0] if times.size else None
     stated = Stated(time=moment, most_points=4 * _PIXELS)
     readers: dict[str, Any] = {

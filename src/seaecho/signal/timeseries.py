@@ -81,7 +81,7 @@ def timeseries(
     seed: int | None = None,
     method: str = "gaussian",
     targets: Sequence[Target] = (),
-    window: Window = DEFAULT_WINDOW,
+    window: Window | None = None,
     segment: int | None = None,
     overlap: float = 0.5,
     coupling: str | Coupling = "gill1999",
@@ -116,7 +116,8 @@ def timeseries(
             "random_phase" a fixed one (Gill 1999, eq. C.19). "surface" takes the fields of a
             `random_surface`, whose second order is tied in phase to the first.
         targets: Each is a tone that neither fluctuates nor leaves its range cell.
-        window: The periodogram's window, as `scipy.signal.get_window` takes it.
+        window: The periodogram's window, as `scipy.signal.get_window` takes it. By default the
+            radar's own, or else Blackman's.
         segment: Samples in each of its transforms; 512 by default.
         overlap: The share of a segment that the next repeats.
         coupling: "gill1999", "perturbation", "hydrodynamic", or a function e(a, b, rays).
@@ -169,8 +170,8 @@ def timeseries(
     cells = range_cells(radar, patch, links[0].theory.water)
     samples = synthesis.sample_count(samples, series=len(links))
     sample_rate = synthesis.checked_sample_rate(sample_rate)
-    if window == DEFAULT_WINDOW:
-        window = radar.hardware.window or window
+    if window is None:
+        window = radar.hardware.window or DEFAULT_WINDOW
     if segment is None:
         segment = _radar_segment(radar, samples, sample_rate)
     plan = Welch.of((len(links), samples), sample_rate, window, segment, overlap)

@@ -17,7 +17,6 @@ from seaecho.geometry.region import Region
 from seaecho.io.ocean import meshes
 from seaecho.io.text import matching
 from seaecho.io.waves.arrays import opened
-from seaecho.io.waves.choice import Choice
 from seaecho.io.waves.formats import format_of
 from seaecho.io.waves.labels import plain, unit_size
 
@@ -29,6 +28,7 @@ _AXES = {
 _MASKS = ("mask_rho", "wetdry_mask_rho", "wet_nodes", "wet_cells")  # ROMS's and FVCOM's; 0 is land
 _TOP_LAYERS = {"s_rho": -1, "siglay": 0}  # of the same, where a file has no values along them
 _SURFACE = 5.0  # m; a radar feels the top metre or two
+_HOUR, _CLOSE_HOURS = np.timedelta64(1, "h"), 3  # a tide turns in twice that
 _MARGIN = 0.3  # degrees read beyond what is asked for, so that the next places are in memory too
 
 
@@ -49,7 +49,9 @@ class Stated:
 
 
 class ModelFile:
-    """Of the files that are named, the one that has the wanted time."""
+    """Of the files named, that of the wanted time. A subclass makes a part of an ocean of it."""
+
+    used: tuple[str, ...]  # the variables that give that part
 
     def __init__(self, files: Any, stated: Stated) -> None:
         self.stated, self.notes = stated, list[str]()
@@ -63,6 +65,18 @@ class ModelFile:
         self._region = Region(0, 0, -1, -1)
         self._windows: dict[tuple[Hashable, ...], meshes.Window] = {}
         self._values: dict[str, np.ndarray] = {}
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    def settings(self) -> dict[str, Any]:
+        return {
+            "file": str(self.path),
+            "variables": self.used,
+            "record_time": None if self.record_time is None else f"{self.record_time}Z",
+            "assumed": list(dict.fromkeys(self.notes)),
+        }
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[xr.Dataset]:
@@ -144,10 +158,10 @@ class ModelFile:
             found.append(fitting[0])
         return tuple(found)
 
-    def use(self, name: str, *, like: str | None = None, layer: int | None = None) -> None:
+    def use(self, name: str, *, staggered: bool = False, layer: int | None = None) -> None:
         """Settle a field's time and layer, so that any doubt is raised before it is needed."""
         variable, chosen = self.variables[name], {}
-        if not (axes := self.axes(like or name)):
+        if not (axes := self.axes(name)):
             raise InputError(f"{self.path} has no latitudes and longitudes for {name}.")
         flat = {dim for axis in axes for dim in self.variables[axis].dims}
         triangles = self.variables["nv"].dims if "nv" in self.variables else ()
@@ -155,10 +169,14 @@ class ModelFile:
             times = self.times(dataset, variable.dims)
             if times is not None:
                 chosen = dict.fromkeys(times.dims, self._record(times))
-            for dim in variable.dims[:-2] if like else variable.dims:
+            for dim in variable.dims[:-2] if staggered else variable.dims:
                 if dim not in {*flat, *chosen, *triangles}:
                     chosen[dim] = self._top(dataset, name, dim, layer)
         self._layers[name] = chosen
+
+    def warn_if_undated(self) -> None:
+        if self.stated.time is not None and self.record_time is None:
+            warn(f"{self.path} has no date, and is taken to hold at {self.stated.time}Z.")
 
     def corners(self, places: Position, *names: str) -> list[tuple[np.ndarray, np.ndarray]]:
         """For each field, its values at the corners around flat places, and their weights."""
@@ -182,9 +200,7 @@ class ModelFile:
             elif lon.dims != lat.dims:
                 window = meshes.rectangular(lon, lat, self._region, self.stated.most_points)
             else:
-                window = meshes.triangular(
-                    lon, lat, _triangles(dataset, lon.size), self._region, key[2]
-                )
+                window = meshes.triangular(lon, lat, _triangles(dataset, lon), self._region, key[2])
             self._windows[key] = window
         return self._windows[key]
 
@@ -263,22 +279,29 @@ class ModelFile:
                 or (times := self.times(dataset, tuple(dataset.dims))) is None
             ):
                 raise InputError("It is one of several files. Give time, which each must have.")
-            return float(
-                np.nanmin(np.abs(times.values - self.stated.time) / np.timedelta64(1, "h"))
-            )
+            return float(np.nanmin(np.abs(times.values - self.stated.time) / _HOUR))
 
     def _record(self, times: xr.Variable) -> int:
-        values, time = np.atleast_1d(times.values), self.stated.time
-        if self.record_time is None:
-            if time is None and values.size > 1:
-                raise InputError(
-                    f"It has {values.size:,} times, from {values[0]}Z to {values[-1]}Z. Give time."
-                )
-            choice = Choice(values[0] if time is None else time, None, None)
-            self.record_time = choice.applied(xr.Dataset(coords={"time": values}), str(self.path))[
-                "time"
-            ].values.astype("M8[s]")[()]
-        return int(np.nanargmin(np.abs((values - self.record_time) / np.timedelta64(1, "s"))))
+        """The nearest record, which must be within one of the file's steps, or 3 hours."""
+        dates, wanted = np.atleast_1d(times.values), self.stated.time
+        span = f"{dates.size:,} times, from {dates.min()}Z to {dates.max()}Z"
+        if wanted is None and dates.size > 1:
+            raise InputError(f"It has {span}. Give time.")
+        away = np.abs(dates - (dates[0] if wanted is None else wanted)) / _HOUR
+        record = int(np.nanargmin(away))
+        # A lone record may be the mean of a day.
+        step = np.median(np.abs(np.diff(dates)) / _HOUR) if dates.size > 1 else 24
+        if away[record] > max(step, _CLOSE_HOURS):
+            raise InputError(
+                f"time is {wanted}Z, {away[record]:,.0f} hours from the nearest of its records. "
+                f"It has {span}. Give a time that they cover."
+            )
+        if away[record] > _CLOSE_HOURS and self.record_time is None:
+            warn(
+                f"The record of {self.path} nearest to {wanted}Z is {away[record]:.1f} hours away."
+            )
+        self.record_time = dates[record]
+        return record
 
     def _top(self, dataset: xr.Dataset, name: str, dim: Hashable, stated: int | None) -> int:
         """The layer that is nearest to the surface."""
@@ -310,13 +333,13 @@ class ModelFile:
         return top
 
 
-def _triangles(dataset: xr.Dataset, nodes: int) -> np.ndarray:
+def _triangles(dataset: xr.Dataset, nodes: xr.Variable) -> np.ndarray:
     """The three nodes of each triangle, counted from 0."""
     for name, v in dataset.variables.items():
         named = (
             name in ("nv", "tri", "element") or v.attrs.get("cf_role") == "face_node_connectivity"
         )
-        if named and v.ndim == 2 and 3 in v.shape:
+        if named and v.ndim == 2 and 3 in v.shape and nodes.dims[0] not in v.dims:
             corners = (v.values if v.shape[1] == 3 else v.values.T).astype(int)
             return corners - int(v.attrs.get("start_index", corners.min() > 0))
-    raise InputError(f"It has a list of {nodes:,} places, and no triangles, such as FVCOM's nv.")
+    raise InputError(f"It has a list of {nodes.size:,} places, and no triangles between them.")

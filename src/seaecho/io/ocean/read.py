@@ -3,36 +3,39 @@
 import inspect
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from seaecho import checks
 from seaecho.errors import InputError
 from seaecho.geometry.position import Position
+from seaecho.io.ocean.currents import Currents
+from seaecho.io.ocean.depths import Depths
 from seaecho.io.ocean.model_file import ROLES, Stated
-from seaecho.io.ocean.water import Currents, Depths
 from seaecho.io.ocean.waves import BulkWaves, SpectraAtPlaces
-from seaecho.io.text import parse_time
+from seaecho.io.text import Files, parse_time
 from seaecho.io.waves.choice import Choice
 from seaecho.io.waves.read import chosen_sea
-from seaecho.ocean.ocean import Ocean
+from seaecho.ocean.ocean import CurrentField, Ocean
+from seaecho.ocean.sea import SeaLike
 
 
 def read_ocean(
     *,
-    waves: Any = None,
-    current: Any = None,
-    depth: Any = math.inf,
+    waves: Files | SeaLike | Callable[[Position], SeaLike] | None = None,
+    current: Files | CurrentField = None,
+    depth: Files | float | Callable[[Position], ArrayLike] = math.inf,
     time: str | date | np.datetime64 | None = None,
     file_variables: Mapping[str, str] | None = None,
     file_units: Mapping[str, str] | None = None,
     current_layer: int | None = None,
     depth_positive: Literal["up", "down"] | None = None,
-    **wave_options: Any,
+    **wave_options: object,
 ) -> Ocean:
     """The waves, surface current and depth of a forecast or a hindcast, at one time.
 
@@ -68,11 +71,12 @@ def read_ocean(
         raise InputError(
             f"{' and '.join(wave_options)} would apply to a wave file, and none is given."
         )
-    return Ocean(
-        waves=wave_field(waves, stated, wave_options) if _is_file(waves) else waves,
-        current=Currents(current, stated) if _is_file(current) else current,
-        depth=Depths(depth, stated) if _is_file(depth) else depth,
-    )
+    parts: dict[str, Any] = {
+        "waves": wave_field(waves, stated, wave_options) if _is_file(waves) else waves,
+        "current": Currents(current, stated) if _is_file(current) else current,
+        "depth": Depths(depth, stated) if _is_file(depth) else depth,
+    }
+    return Ocean(**parts)
 
 
 def checked_statements(

@@ -10,8 +10,7 @@ import xarray as xr
 from seaecho.errors import InputError, held_warnings, warn
 from seaecho.geometry.position import Position, turn
 from seaecho.io.ocean.meshes import blended
-from seaecho.io.ocean.model_file import Stated
-from seaecho.io.ocean.water import Field
+from seaecho.io.ocean.model_file import ModelFile, Stated
 from seaecho.io.text import matching
 from seaecho.io.waves.choice import FAR_KM, KM_PER_DEGREE, Choice, Circle, unit_vectors
 from seaecho.io.waves.conventions import Conventions
@@ -47,19 +46,20 @@ class _System(NamedTuple):
     swell: bool
 
 
-def has_spectra(file: Field) -> bool:
+def has_spectra(file: ModelFile) -> bool:
     dims = " ".join(str(dim) for v in file.variables.values() for dim in v.dims).lower()
     return bool(re.search(r"freq|spsig|\b(f|n?dir|direction\w*)\b", dims))
 
 
-class BulkWaves(Field):
+class BulkWaves(ModelFile):
     """A JONSWAP spectrum for the whole sea, or one for the wind sea and one for each swell."""
 
     def __init__(self, files: Any, stated: Stated) -> None:
         super().__init__(files, stated)
         self._whole = self._system(_WHOLE, ("hs", "tp", "waves_from"))
         swells = [each for names in _SWELLS if (each := self._system(names))]
-        parts = [self._system(_WIND_SEA), *(swells or [self._system(_ALL_SWELL)])]
+        parts: list[Any] = [self._system(_WIND_SEA), *swells]
+        parts += [] if swells else [self._system(_ALL_SWELL)]
         parts = parts if all(parts) and "hs" not in stated.file_variables else [self._whole]
         self._systems = [each for each in parts if each]
         self.used = tuple(name for each in self._systems for name in each[:3])
@@ -70,7 +70,7 @@ class BulkWaves(Field):
         if format_of(path := matching(files)[0], None) not in ("netcdf", "zarr"):
             return None
         try:
-            file = Field(path, stated)
+            file = ModelFile(path, stated)
         except InputError:
             return None  # and the reader of spectra says what is wrong
         if "hs" not in stated.file_variables and has_spectra(file):
@@ -101,6 +101,7 @@ class BulkWaves(Field):
                 )["direction_convention"]
             except InputError as error:
                 raise InputError(f"{self.path}: {error}") from None
+        self.warn_if_undated()
         for note in self.notes:
             if isinstance(note, Caveat):
                 warn(f"{self.path}: {note}")
@@ -222,10 +223,10 @@ class SpectraAtPlaces:
         chord, nearest = self._tree.query(points)
         km, spacing = np.degrees(chord) * KM_PER_DEGREE, self._spacing[nearest]
         known = km <= np.maximum(spacing, FAR_KM * self._listed)
-        if (far := known & (km > np.minimum(spacing, FAR_KM))).any():
+        if (known & (km > np.minimum(spacing, FAR_KM))).any():
             warn(
-                f"Some places take a spectrum of {self.name} from far away, "
-                f"as far as {km[far].max():,.0f} km."
+                f"Some places lie beyond the stations of {self.name}, or more than {FAR_KM} km "
+                "from any of its spectra. They take the nearest."
             )
         sea = self._sea.take(self._placed[nearest])
         return Sea(sea.cases, (sea.systems[0].scaled(np.where(known, 1, np.nan)),))

@@ -42,13 +42,18 @@ def opened(path: Path, **options: Any) -> Iterator[xr.Dataset]:
     options |= {"cache": False, "decode_timedelta": False}
     source: Any = path
     if path.is_dir():
-        options |= {"engine": "zarr", "consolidated": False}
+        options |= {"engine": xr.backends.ZarrBackendEntrypoint, "consolidated": False}
     elif read_bytes(path, limit=4, head=True).startswith((b"CDF", b"\x89HDF")):
-        options |= {"engine": "netcdf4"}
+        options |= {"engine": xr.backends.NetCDF4BackendEntrypoint}
         with path.open("rb") as stream:
             source = read_bytes(path) if stream.read(2) == GZIP_MARK else path
         if read_bytes(path, limit=4, head=True) in (b"CDF\x01", b"CDF\x02"):
             _refuse_if_cut_short(source)
+        if isinstance(source, bytes):
+            import netCDF4  # older xarray cannot open bytes with it
+
+            source = xr.backends.NetCDF4DataStore(netCDF4.Dataset(path.name, memory=source))
+            options |= {"engine": xr.backends.StoreBackendEntrypoint}
     else:
         dataset = xr.Dataset.from_dict(json.loads(read_text(path)))
         if "time" in dataset.coords:

@@ -1,9 +1,9 @@
-"""The few seas and depths from whose echoes those of a whole map are blended.
+"""The few looks and depths from whose echoes those of a sea that changes with place are blended.
 
-The second order is a quadratic form in the sea, so a sea's level is allowed for exactly, and only
-its shape is interpolated. A shape is a point: the logarithm of the spectrum, less its mean. Each is
-written as a weighted mean of the nearest anchors, and where that is not close enough, the worst
-becomes an anchor itself. A sea that is the same everywhere has one anchor.
+The second order is a quadratic form in the sea, so a sea's level is allowed for exactly. The rest
+makes each look a point: the logarithm of its spectrum as seen along its normal, less the mean, with
+its half angle and depth. Each point is written as a weighted mean of the nearest anchors. Where
+that is not close enough, the worst becomes an anchor itself.
 """
 
 import math
@@ -15,32 +15,43 @@ from seaecho.ocean.dispersion import ocean_wavenumber
 from seaecho.ocean.sea import Sea
 
 _FREQUENCIES = np.geomspace(0.04, 0.8, 28)  # Hz; steps of about the width of a swell's peak
-_DIRECTIONS = np.arange(0.0, 360, 30)
+_DIRECTION_STEPS = 15, 30  # degrees, for narrow swell or a grid, and for broad seas
 _FLOOR = 0.01  # waves this far below the strongest that are no longer than they add little echo
-_TOLERANCE = 0.008  # rms error of ln E over those points, which holds the sidebands to 0.1 dB
+_TOLERANCE = 0.01  # rms error of ln E over those points, which holds the sidebands to 0.1 dB
 _CORNERS = 4  # of a blend; a map's seas lie near a surface, where three would just do
 _DEPTH_STEP = 0.12  # of ln tanh Kd between tabulated depths, which also costs under 0.1 dB
 _LONG_WAVES = 0.1  # of the peak density; longer waves than these do not set the depths
 
 
 class Anchors(NamedTuple):
-    """Each of a batch of seas as Σ weight × ratio × anchor. The arrays are (seas, corners)."""
+    """Each look as a blend of a few. The last three arrays are (looks, corners)."""
 
-    sea: Sea  # the anchors
-    index: np.ndarray
+    looks: np.ndarray  # those that are anchors
+    nearest: np.ndarray  # among them
     weights: np.ndarray  # which add up to 1
-    ratios: np.ndarray  # of the sea's level to the anchor's
+    ratios: np.ndarray  # of the level of a look's sea to that of the anchor's
 
     @classmethod
-    def of(cls, sea: Sea, *, scalable: bool = True) -> "Anchors":
-        """If the echo is not `scalable`, as in a high sea, the level is part of the shape."""
-        first, which = _distinct(sea)
-        if (sea := sea.take(first)).cases.size == 1:
-            return cls(sea, np.zeros((1, 1), int), np.ones((1, 1)), np.ones((1, 1)))
-        level, points = _shapes(sea)
-        chosen, index, weights = _blends(points if scalable else np.column_stack([points, level]))
-        ratios = np.exp(level[:, None] - level[chosen[index]])
-        return cls(sea.take(chosen), index[which], weights[which], ratios[which])
+    def of(cls, sea: Sea, normal: np.ndarray, steps: list[Any], *, scalable: bool) -> "Anchors":
+        """`steps` are whatever else differs, each on a scale on which the echo is nearly linear
+        over a unit. If the echo is not `scalable`, as in a high sea, the level counts too."""
+        level, shapes = _shapes(sea, normal)
+        others = [np.broadcast_to(each, level.shape) * math.sqrt(_TOLERANCE) for each in steps]
+        looks, index, weights = _blends(np.column_stack([shapes, *others, level * (not scalable)]))
+        return cls(looks, index, weights, np.exp(level[:, None] - level[looks[index]]))
+
+    def shares(self, power: int) -> np.ndarray:
+        """The weights for a term that goes as this power of the sea's energy."""
+        return self.weights * self.ratios**power
+
+
+def is_uniform(sea: Sea) -> bool:
+    """Whether all the cases of a flat batch are one sea."""
+    models, grids = sea.parts()
+    columns = [each for grid in grids for each in (grid.index, grid.scale)]
+    for model in models:
+        columns += [*model.parameters.values(), model.waves_from, model.spreading, model.scale]
+    return all((column == column[0]).all() for column in columns)
 
 
 def density_of(sea: Sea, cases: np.ndarray, frequency: Any, waves_from: Any) -> np.ndarray:
@@ -51,10 +62,10 @@ def density_of(sea: Sea, cases: np.ndarray, frequency: Any, waves_from: Any) -> 
     return np.sum([system.take(cases).density(*point)[:, 0] for system in sea.systems], axis=0)
 
 
-def depth_nodes(depth: Any, sea: Sea, bragg_wavenumber: Any) -> tuple[np.ndarray, ...]:
-    """The depths to tabulate; and they and `depth` on the scale in which to interpolate."""
+def depth_nodes(depth: Any, sea: Sea, bragg_wavenumber: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The depths to tabulate, and where each `depth` lies among them, as a fractional index."""
     if not np.ndim(depth):
-        return np.array([depth]), np.zeros(1), np.zeros(1)
+        return np.array([depth]), np.zeros(1)
     spectra = sea.circular_moment(_FREQUENCIES, 0).real
     energetic = (spectra > _LONG_WAVES * spectra.max(axis=-1, keepdims=True)).any(axis=0)
     longest = ocean_wavenumber(2 * math.pi * _FREQUENCIES[energetic.argmax()])
@@ -62,29 +73,23 @@ def depth_nodes(depth: Any, sea: Sea, bragg_wavenumber: Any) -> tuple[np.ndarray
     shoaling = np.log(np.tanh(wavenumber * depth))
     steps = math.ceil(np.ptp(shoaling) / _DEPTH_STEP - 0.01)
     nodes = np.linspace(shoaling.min(), shoaling.max(), 1 + steps)
-    return np.append(np.arctanh(np.exp(nodes[:-1])) / wavenumber, depth.max()), nodes, shoaling
+    depths = np.append(np.arctanh(np.exp(nodes[:-1])) / wavenumber, depth.max())
+    return depths, np.interp(shoaling, nodes, np.arange(nodes.size))
 
 
-def _distinct(sea: Sea) -> tuple[np.ndarray, np.ndarray]:
-    """The first of each set of equal cases, and the set of each case."""
-    models, grids = sea.parts()
-    columns = [each for grid in grids for each in (grid.index, grid.scale)]
-    for model in models:
-        columns += [*model.parameters.values(), model.waves_from, model.spreading, model.scale]
-    rows = np.column_stack(columns).astype(float)
-    whole = rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel()
-    return np.unique(whole, return_index=True, return_inverse=True)[1:]
-
-
-def _shapes(sea: Sea) -> tuple[np.ndarray, np.ndarray]:
+def _shapes(sea: Sea, normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The logarithm of each sea's level, and its shape in as few coordinates as tell them apart."""
-    models, grids = sea.parts()
-    density = np.zeros((sea.cases.size, _FREQUENCIES.size, _DIRECTIONS.size), np.float32)
+    step = np.clip(min(system.detail().angle for system in sea.systems), *_DIRECTION_STEPS)
+    (models, grids), directions = sea.parts(), normal[:, None] + np.arange(0, 360, step)
+    density = np.zeros((normal.size, _FREQUENCIES.size, directions.shape[1]), np.float32)
     for model in models:
-        spreading = model.direction_factor(_DIRECTIONS[None])[:, None].astype(np.float32)
-        density += model.frequency_factor(_FREQUENCIES[None])[..., None].astype("f") * spreading
+        spectrum = model.frequency_factor(_FREQUENCIES[None]).astype(np.float32)
+        density += spectrum[..., None] * model.direction_factor(directions)[:, None].astype(
+            np.float32
+        )
     for grid in grids:
-        density += Sea(sea.cases, (grid,)).density(_FREQUENCIES[:, None], _DIRECTIONS)
+        for row, frequency in enumerate(_FREQUENCIES):
+            density[:, row] += grid.density(np.full((1, 1), frequency), directions)
     shorter = np.maximum.accumulate(density.max(axis=2)[:, ::-1], axis=1)[:, ::-1]
     density += (_FLOOR * shorter + 1e-30)[..., None]
     shapes = np.log(density, out=density).reshape(len(density), -1)

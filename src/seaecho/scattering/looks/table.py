@@ -1,7 +1,8 @@
 """Cross sections along thousands of looks, from the echo at a few of them.
 
-The patch term is tabulated at the half angles, normals, depths and seas around those of the looks,
-and interpolated on an axis that keeps its peaks aligned. The antenna terms need no half angle: each
+The patch term is tabulated at the half angles, normals and depths around those of the looks, and
+interpolated on an axis that keeps its peaks aligned. If each look has a sea of its own, that is
+done for some `anchors`, between which the others lie. The antenna terms need no half angle: each
 is a sideband, set by the bearing of one leg, on each look's own Bragg lines. Those lines are never
 interpolated.
 """
@@ -28,7 +29,7 @@ from seaecho.scattering.kernels.aligned import (
     cell_ends,
     knots_of,
 )
-from seaecho.scattering.looks.anchors import Anchors, density_of, depth_nodes
+from seaecho.scattering.looks.anchors import Anchors, density_of, depth_nodes, is_uniform
 from seaecho.scattering.looks.line_cores import line_cores
 from seaecho.scattering.operator import Echo, EchoOperator
 from seaecho.scattering.range_response import RangeResponse
@@ -73,6 +74,7 @@ class LookTable:
         max_doppler: float,
         depth: Any = None,
     ) -> None:
+        sea = sea.take(np.zeros(1, int)) if sea.cases.size > 1 and is_uniform(sea) else sea
         self._sea, self._theory, self._response = sea, theory.for_one_sea(), response
         self._half_angle, self.normal = np.ravel(half_angle), np.ravel(normal)
         self._frequency, self.components = frequency, theory.components
@@ -90,7 +92,12 @@ class LookTable:
             self.bragg_frequency = wave_frequency(geometry.bragg_wavenumber, self._depth)
             every, sides = np.arange(self.normal.size), (self.normal + 180, self.normal)
             waves = np.array([density_of(sea, every, self.bragg_frequency, at) for at in sides])
-            self._anchors = Anchors.of(sea, scalable=not theory.all_orders)
+            self._depths, self._layer = depth_nodes(self._depth, sea, geometry.bragg_wavenumber)
+            self._anchors = None
+            if sea.cases.size > 1:
+                angle = np.sign(self._half_angle) * _place(_HALF_ANGLES, np.abs(self._half_angle))
+                steps, scalable = [angle, self._layer], not theory.all_orders
+                self._anchors = Anchors.of(sea, self.normal, steps, scalable=scalable)
             self.bragg_power = (line_power(geometry) * waves).T
             self._tabulate()
 
@@ -183,7 +190,7 @@ class LookTable:
             n for n in theory.components if n == "patch" or (n == "first_order" and skirts)
         )
         self._tables, (kept, calm, variance) = self._tabulated(
-            self._anchors,
+            self._sea,
             replace(theory, components=names),
             self._half_angle,
             self.normal,
@@ -200,50 +207,74 @@ class LookTable:
         theory = replace(self._theory, components=(name,), all_orders=False)
         sea = theory.antenna_seas.get(name, self._sea)
         if (key := (name, theory.shared_antenna, sea)) not in self._antenna_tables:
-            anchors = self._anchors if sea is self._sea else Anchors.of(sea)
             bearing = self.normal + self._half_angle * (1 if name == "transmitter" else -1)
             reach = rounded_reach(self._reach + self.bragg_frequency.max())
-            tables, _ = self._tabulated(anchors, theory, np.zeros_like(bearing), bearing, reach)
+            tables, _ = self._tabulated(sea, theory, np.zeros_like(bearing), bearing, reach)
             self._antenna_tables[key] = tables[name]
         return self._antenna_tables[key]
 
     def _tabulated(
+        self, sea: Sea, theory: Theory, half_angle: np.ndarray, normal: np.ndarray, reach: float
+    ) -> tuple[dict[str, Mixtures], np.ndarray]:
+        """The theory's components as mixtures for these looks, and at the looks themselves the
+        echo's `lines`, `first_order_lines` and `phase_variance`, as (3, looks, 2)."""
+        knots = knots_of(self._geometry_at(half_angle, self._depth))
+        anchors = self._anchors if sea is self._sea else None
+        some: Any = anchors.looks if anchors else slice(None)
+        layer = np.broadcast_to(self._layer, normal.shape)[some]
+        summed, lines, spectra, shares = self._at_nodes(
+            sea.take(some) if anchors else sea, theory, half_angle[some], normal[some], layer, reach
+        )
+        lines = np.einsum("vlcs,lc->vls", lines[:, spectra], shares)
+        if not anchors:
+            return {name: Mixtures(summed[name], spectra, shares, knots) for name in summed}, lines
+        tables = {}
+        for name, each in summed.items():
+            own = np.zeros((len(spectra), AXIS_SIZE))
+            for rows, share in zip(spectra.T, shares.T, strict=True):
+                own += each[rows] * share[:, None]
+            blend = anchors.shares(2 if name == "patch" else 1)
+            tables[name] = Mixtures(own, anchors.nearest, blend, knots)
+        return tables, np.einsum("vlcs,lc->vls", lines[:, anchors.nearest], anchors.shares(1))
+
+    def _at_nodes(
         self,
-        anchors: Anchors,
+        sea: Sea,
         theory: Theory,
         half_angle: np.ndarray,
         normal: np.ndarray,
+        layer: np.ndarray,
         reach: float,
-    ) -> tuple[dict[str, Mixtures], np.ndarray]:
-        """The theory's components at the nodes around these looks, and at the looks themselves
-        the echo's `lines`, `first_order_lines` and `phase_variance`, as (3, looks, 2)."""
-        theory, sea = replace(theory, antenna_seas={}), anchors.sea
+    ) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray, np.ndarray]:
+        """The components and the lines at the nodes around these looks; and for each look, its
+        nodes and their shares."""
+        theory = replace(theory, antenna_seas={})
         resolution, compass = Resolution.needed_by([sea]), _Compass(sea)
         if resolution.kinks and not set(ANTENNAS).intersection(theory.components):
             steps = {key: max(getattr(resolution, key), at) for key, at in _FINEST.items()}
             resolution = resolution._replace(**steps)
-        normals, normal_shares = _neighbours(compass.normals, compass.wrapped(normal))
-        normals %= compass.normals.size - 1
-        angles, angle_shares = _neighbours(_HALF_ANGLES, np.abs(half_angle), half_angle.any())
-        depths, *shoaling = depth_nodes(self._depth, sea, self._geometry.bragg_wavenumber)
-        layers, layer_shares = _neighbours(*shoaling, depths.size > 1)
+        turns, normals, normal_shares = compass.around(normal)
+        angles, angle_shares = _neighbours(_place(_HALF_ANGLES, np.abs(half_angle)))
+        layers, layer_shares = _neighbours(layer)
         # A negative half angle is a positive one seen in a mirror, and uses the same kernel.
         mirrored = (half_angle < 0)[:, None] & (angles > 0)
-        shape = depths.size, 2 * _HALF_ANGLES.size, sea.cases.size, compass.normals.size
-        corners = _crossed(layers, 2 * angles + mirrored, anchors.index, normals)
-        keys, spectra = np.unique(np.ravel_multi_index(corners, shape).ravel(), return_inverse=True)
+        shape = self._depths.size, 2 * _HALF_ANGLES.size, turns.size
+        corners = np.ravel_multi_index(_crossed(layers, 2 * angles + mirrored, normals), shape)
+        keys, spectra = np.unique(corners.ravel(), return_inverse=True)
         if keys.size > _MOST_SPECTRA:
             raise InputError(
                 f"The sea changes so much over this map that it needs {keys.size:,} second-order "
                 f"spectra; the limit is {_MOST_SPECTRA:,}. Use fewer cells, ranges or receivers."
             )
-        layer, angle, record, turn = np.unravel_index(keys, shape)
+        depth, angle, turn = np.unravel_index(keys, shape)
         node, mirror = np.divmod(angle, 2)
         summed = {name: np.zeros((keys.size, AXIS_SIZE)) for name in theory.components}
         lines = np.empty((3, keys.size, 2))
 
         def fill(alike: np.ndarray) -> None:
-            geometry = self._geometry_at(_HALF_ANGLES[node[alike[0]]], depths[layer[alike[0]]])
+            geometry = self._geometry_at(
+                _HALF_ANGLES[node[alike[0]]], self._depths[depth[alike[0]]]
+            )
             edges = cell_ends(knots_of(geometry), 0.99 * reach)
             operator = EchoOperator(
                 geometry, theory, edges, resolution, response=self._response, detached=True
@@ -256,29 +287,17 @@ class LookTable:
                     values = echo.lines, echo.first_order_lines, echo.phase_variance[:, None]
                     lines[:, rows][:, echo.cases] = np.broadcast_arrays(*values)
 
-                seas = compass.seen_along(record[some], compass.normals[turn[some]], mirror[some])
+                seas = compass.seen_along(turn[some], turns[turn[some]], mirror[some])
                 operator.apply(seas, np.zeros(some.size), keep)
 
-        new_kernel = np.diff([layer, node]).any(axis=0)
+        new_kernel = np.diff([depth, node]).any(axis=0)
         in_parallel(fill, np.split(np.arange(keys.size), 1 + np.flatnonzero(new_kernel)))
-
-        def shares(power: int) -> np.ndarray:
-            """Those of a term that goes as this power of the sea's energy."""
-            blend = anchors.weights * anchors.ratios**power
-            each = _crossed(layer_shares, angle_shares, blend, normal_shares)
-            return math.prod(each).reshape(normal.size, -1)  # type: ignore[attr-defined]
-
-        knots = knots_of(self._geometry_at(half_angle, self._depth))
-        spectra = spectra.reshape(normal.size, -1)
-        tables = {
-            name: Mixtures(each, spectra, shares(2 if name == "patch" else 1), knots)
-            for name, each in summed.items()
-        }
-        return tables, np.einsum("vlcs,lc->vls", lines[:, spectra], shares(1))
+        shares: Any = math.prod(_crossed(layer_shares, angle_shares, normal_shares))
+        return summed, lines, spectra.reshape(normal.size, -1), shares.reshape(normal.size, -1)
 
     def _warn(self, phase_variance: np.ndarray) -> None:
         """The warnings of `cross_section`, for the highest sea and the shortest Bragg waves."""
-        look, highest = self.bragg_frequency.argmax(), phase_variance.argmax(keepdims=True)
+        look, highest = np.array(self.bragg_frequency.argmax()), np.array([phase_variance.argmax()])
         sea = self._sea.take(highest % self._sea.cases.size)
         geometry = self._geometry.take(look)
         validity = Validity((sea, *self._theory.antenna_seas.values()), np.array([self._frequency]))
@@ -304,27 +323,36 @@ class _Compass:
                 origin, given = direction[0], direction.size
         count = given * math.ceil(wanted / given)
         self._directions = np.arange(count) * (360 / count)
-        self.normals = origin + np.append(self._directions[:: count // wanted], 360)
+        self._normals = origin + np.append(self._directions[:: count // wanted], 360)
 
-    def wrapped(self, normal: np.ndarray) -> np.ndarray:
-        return self.normals[0] + (normal - self.normals[0]) % 360
+    def around(self, normal: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The normals to tabulate; and for each look, some of them and their weights.
 
-    def seen_along(self, record: np.ndarray, normal: np.ndarray, mirrored: np.ndarray) -> Sea:
-        """Each `record` of the sea with its `normal` turned to north, reflected if `mirrored`."""
-        batch = self._sea.take(record)
+        If each look has a sea of its own there is nothing to share, and it keeps its own normal.
+        """
+        if self._sea.cases.size > 1:
+            return normal, np.arange(normal.size)[:, None], np.ones((normal.size, 1))
+        nodes = self._normals
+        index, weights = _neighbours(_place(nodes, nodes[0] + (normal - nodes[0]) % 360), 2)
+        return nodes, index % (nodes.size - 1), weights
+
+    def seen_along(self, turn: np.ndarray, normal: np.ndarray, mirrored: np.ndarray) -> Sea:
+        """The sea of each `turn` with its `normal` turned to north, and reflected if `mirrored`."""
+        batch = self._sea.take(turn % self._sea.cases.size)
         view = {"sign": 1 - 2 * mirrored, "directions": self._directions}
         return Sea(batch.cases, tuple(each.seen_along(normal, **view) for each in batch.systems))
 
 
-def _neighbours(
-    nodes: np.ndarray, values: np.ndarray, between: Any = True
-) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes on either side of each value, and their weights, as (values, 2).
+def _place(nodes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return np.interp(values, nodes, np.arange(nodes.size))
 
-    If no value lies `between` nodes, one column will do.
+
+def _neighbours(place: np.ndarray, columns: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes on either side of each fractional index, and their weights, as (places, columns).
+
+    If all are on the first node, one column will do.
     """
-    place = np.interp(values, nodes, np.arange(nodes.size))
-    below, columns = np.floor(place), 2 if between else 1
+    below, columns = np.floor(place), columns or 1 + bool(place.any())
     index = np.stack([below, np.ceil(place)], axis=1).astype(int)
     return index[:, :columns], np.stack([1 - (place - below), place - below], axis=1)[:, :columns]
 
