@@ -58,4 +58,5 @@ from .signal.timeseries import timeseries as timeseries
 from .studies.coverage.maps import coverage as coverage
 from .studies.coverage.ranges import radar_range as radar_range
 from .studies.coverage.thresholds import Thresholds as Thresholds
+from .studies.twin.study import twin as twin
 from .version import __version__ as __version__

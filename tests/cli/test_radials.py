@@ -12,7 +12,9 @@ from typer.testing import CliRunner
 import seaecho as se
 from seaecho.cli.app import app
 from seaecho.io.radars.periods import periods_of
-from tests.io.radars.samples import cs_bytes, plane_waves, saved, wera_bytes
+from tests.currents.simulated import ordinary, rewired
+from tests.currents.test_bistatic import SOUTH, shared_file
+from tests.io.radars.samples import cs_bytes, pattern_text, plane_waves, saved, wera_bytes
 from tests.support import EXAMPLES, shared
 
 
@@ -119,3 +121,56 @@ def test_inspect(name, facts, tmp_path):
     summary = summary_of("inspect", EXAMPLES / name, "-o", tmp_path / "picture.png")
     assert {key: summary[key] for key in facts} == facts
     assert (tmp_path / "picture.png").stat().st_size > 10_000
+
+
+def test_hourly_files_for_a_network_are_written_and_can_be_tested_again(series):
+    keys = ["every_minutes=60", "bearing_step_deg=5", "latitude_deg=44.162", "name=WASH"]
+    keys = [f"--set=measured.{key}" for key in [*keys, "longitude_deg=-124.117"]]
+    output = series.parent / "out" / "RDLi_{site}_{time}.ruv"
+    summary = summary_of("radials", series, *keys, "-o", output)
+    assert summary["maps"] == 2 and summary["reasons"]["time_coverage"] > 200
+    assert_allclose(summary["loop_amplitudes"], 1, atol=0.05)
+    names = sorted(path.name for path in output.parent.iterdir())
+    assert names == [f"RDLi_WASH_2024_04_04_0{hour}00.ruv" for hour in (7, 8)]
+
+    text = '[[measured]]\nfile = "out/*.ruv"\n[quality]\nspeed_ms = [0.2, 0.4]'
+    again = se.run("radials", saved(series.parent, text, "again.toml"))
+    fast = np.abs(again["normal_current"]) > 0.4
+    assert fast.any() and ((again["qc_tests"].sel(test="speed") == 4) == fast).all()
+
+
+def test_a_mask_and_the_loops_calibration_are_used(series):
+    def run(**keys):
+        overrides = {f"measured.{key}": value for key, value in ({"file": "1.cs"} | keys).items()}
+        return se.run("radials", series, overrides=overrides)["normal_current"]
+
+    assert run(mask_hz=[[-0.365, -0.3], [0.385, 0.45]]).min() > -0.15 and run().min() < -0.45
+    with pytest.warns(se.ValidityWarning, match="Loop 1 is weak"):
+        run(amplitudes=[3, 1])
+
+
+def test_inspect_checks_the_antenna(tmp_path):
+    se.write_cross_spectra(rewired(ordinary()[0], [1, 0, 1]), tmp_path / "dead.cs")
+    summary = summary_of("inspect", tmp_path / "dead.cs")
+    assert summary["antenna_faults"] == ["dead"] and "Loop 2 is dead" in summary["warnings"][0]
+    se.write_cross_spectra(rewired(ordinary()[0], [0.3, 1, 1]), tmp_path / "weak.cs")
+    assert_allclose(
+        summary_of("inspect", tmp_path / "weak.cs")["loop_amplitudes"], [0.3, 1], rtol=0.05
+    )
+    summary = summary_of("inspect", tmp_path / "weak.cs", saved(tmp_path, pattern_text(ideal=True)))
+    assert summary["antenna_faults"] == ["weak"]
+
+
+def test_one_file_with_two_links_gives_vectors(tmp_path):
+    spectra, direct = shared_file()
+    se.write_cross_spectra(spectra, tmp_path / "both.cs")
+    table = '[[measured]]\nfile = "both.cs"\nantenna_bearing_deg = 270\nbearing_step_deg = 5\n'
+    text = (
+        f"{table}{table}direct_cell = {direct}\ntransmitter_latitude_deg = {SOUTH.latitude}\n"
+        f"transmitter_longitude_deg = {SOUTH.longitude}\n[totals]\nradius_km = 5\nmax_dilution = 1"
+    )
+    vectors = se.run("totals", saved(tmp_path, text, "both.toml"))
+    good = vectors.where(vectors["qc_flag"] == 1)
+    east, north = good["eastward_current"], good["northward_current"]
+    error = np.abs(north + 1j * east - 0.5 * np.exp(1j * np.radians(230)))
+    assert error.count() > 10 and error.median() < 0.08 and "warnings" not in vectors.attrs

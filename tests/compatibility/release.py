@@ -26,6 +26,7 @@ SCENARIOS = {
     "coverage": "radar.toml",
     "compare": "measured.toml",
     "retrieve": "measured.toml",
+    "radials": "radials.toml",
 }
 OPERATORS = ("__add__", "__radd__", "__mul__", "__rmul__", "__truediv__", "__call__")
 
@@ -51,6 +52,8 @@ def instances():
         se.Surface(wavenumber=[0.1], toward=[0], amplitude=[0.1]),
         se.Target(position=origin, cross_section=1),
         se.Thresholds(),
+        se.CrossedLoop(gain_dbi=0, boresight=0),
+        se.Motion(),
     ]
     return {type(each).__name__: each for each in objects}
 

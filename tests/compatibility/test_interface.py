@@ -8,6 +8,11 @@ import pytest
 from tests.compatibility import release
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/library.json"))
+# Defaults that gave wrong results, as the changelog says: the old one, and the new.
+CORRECTED = {
+    "shore_tolerance=2000.0": "shore_tolerance=1000.0",
+    "max_current=1.5": "max_current=2.5",
+}
 each_release = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 
 
@@ -50,6 +55,7 @@ def test_public_names_and_signatures_remain(folder):
         if name not in today or (old is None) != (today[name] is None):
             faults.append(f"{name} is gone, or changed between a method and an attribute")
         elif old is not None:
+            old = [CORRECTED.get(each, each) for each in old]
             faults += [f"{name}: {fault}" for fault in broken_calls(old, today[name])]
     assert not faults, "\n".join(faults)
 

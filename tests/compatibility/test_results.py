@@ -16,11 +16,18 @@ each_result = pytest.mark.parametrize("path", STORED, ids=lambda p: f"{p.parent.
 TOLERANCE_DB = 0.02
 RANGE_DB = 50  # below a spectrum's peak, as in docs/validation.md
 # Estimates from measured spectra improve between releases, so only their layout is held.
-ESTIMATING = {"compare", "retrieve"}
+ESTIMATING = {"compare", "retrieve", "radials"}
 NOT_ESTIMATED = {"measured", "doppler", "half_angle", "normal", "bragg_frequency", "sea_hs"}
 # Release 0.1.0 set a target against the clutter in its own bin, as if no window let in any more.
-CORRECTED = {"target_scnr", "smallest_target", "targets", "targets_area", "receiver_targets_area"}
+TARGETS = {"target_scnr", "smallest_target", "targets", "targets_area", "receiver_targets_area"}
+CORRECTED = {"0.1.0": TARGETS, "0.2.0": set()}
 FITTED_GRID = {"freq", "dir"}
+
+
+def result_of(verb, scenario, known={}):  # noqa: B006 (releases share most of their scenarios)
+    if (key := (verb, scenario.read_bytes())) not in known:
+        known[key] = se.run(verb, scenario)
+    return known[key]
 
 
 @each_result
@@ -36,7 +43,7 @@ def test_a_stored_result_opens_whole(path):
 @pytest.mark.filterwarnings("ignore::seaecho.ValidityWarning")
 def test_its_scenario_gives_the_same_result(path):
     verb, old = path.stem, xr.load_dataset(path)
-    new = se.run(verb, path.with_name(SCENARIOS[verb]))
+    new = result_of(verb, path.with_name(SCENARIOS[verb]))
     assert sorted(old.variables.keys() - new.variables.keys()) == []
     assert sorted(old.coords.keys() - new.coords.keys()) == []
     assert old.attrs.keys() - new.attrs.keys() <= {"warnings", "Conventions"}  # see test_cf.py
@@ -44,14 +51,26 @@ def test_its_scenario_gives_the_same_result(path):
     for name, was in old.variables.items():
         now = new.variables[name]
         assert now.dims == was.dims, name
-        if name in CORRECTED:
+        if name in CORRECTED[path.parent.name]:
             continue
         if verb not in ESTIMATING or name in NOT_ESTIMATED | (set(old.dims) - FITTED_GRID):
             assert_same(name, now, was)
 
 
-def test_a_stored_retrieval_is_still_a_sea():
-    path = Path(__file__).with_name("0.1.0") / "retrieve.nc"
+@each_result
+def test_a_stored_result_is_still_drawn(path):
+    assert se.draw(xr.load_dataset(path)).axes
+
+
+def test_stored_radials_are_near_to_todays():
+    path = Path(__file__).with_name("0.2.0") / "radials.nc"
+    old, new = xr.load_dataset(path), result_of("radials", path.with_suffix(".toml"))
+    change = np.abs(new["normal_current"] - old["normal_current"])
+    assert change.count() > 0.9 * old["normal_current"].count() and change.median() < 0.01
+
+
+@pytest.mark.parametrize("path", [path for path in STORED if path.stem == "retrieve"])
+def test_a_stored_retrieval_is_still_a_sea(path):
     assert float(se.read_waves(path).hs) == pytest.approx(float(xr.load_dataset(path).hs), rel=0.01)
 
 

@@ -65,8 +65,9 @@ class Health(NamedTuple):
 
     def with_fault(self, fault: Fault | None) -> "Health":
         """With a further fault, unless one that would explain it is known."""
-        known = fault is None or self.flag == qc.BAD
-        return self if known else self._replace(faults=[*(self.faults or ()), fault])
+        if fault is None or self.flag == qc.BAD:
+            return self
+        return self._replace(faults=[*(self.faults or ()), fault])
 
     @property
     def bits(self) -> int:
@@ -166,7 +167,7 @@ def _some(values: np.ndarray) -> np.ndarray:
 
 
 def _dead(power: np.ndarray, noise: np.ndarray, names: Sequence[str], flag: int) -> list[Fault]:
-    dead = np.flatnonzero(np.mean(power > _DEAD * noise, axis=0) <= 0.5)
+    dead = np.flatnonzero(np.mean(power > _DEAD * noise, axis=0) <= 0.5).tolist()
     words = "{} is dead: it hears none of the sea's echo. Check its cable and its amplifier."
     return [Fault("dead", flag, words.format(names[n].capitalize())) for n in dead]
 
@@ -174,7 +175,7 @@ def _dead(power: np.ndarray, noise: np.ndarray, names: Sequence[str], flag: int)
 def _weak(power: np.ndarray, names: Sequence[str], least: float, flag: int) -> list[Fault]:
     shares = (power / power.sum(axis=1, keepdims=True)).mean(axis=0)
     losses = 10 * np.log10(np.median(shares) / shares)
-    return [_weak_fault(names[n], losses[n], flag) for n in np.flatnonzero(losses > least)]
+    return [_weak_fault(name, x, flag) for name, x in zip(names, losses, strict=True) if x > least]
 
 
 def _weak_fault(name: str, loss: float, flag: int) -> Fault:

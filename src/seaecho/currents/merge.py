@@ -17,7 +17,7 @@ def merged(maps: Sequence[CellCurrents]) -> tuple[dict[str, np.ndarray], dict[st
     doubt = np.where(np.isnan(each.current), np.inf, each.doubtful + 2 * each.foreign)
     used = np.isfinite(doubt) & (doubt == doubt.min(axis=-1, keepdims=True))
     current, spread, lowest, highest = (np.where(used, field, np.nan) for field in each[:4])
-    counts = each.count * used
+    counts = each.solutions * used
 
     def variance(weights: np.ndarray, own: np.ndarray | float) -> np.ndarray:
         shares = weights / np.where(used.any(axis=-1), weights.sum(axis=-1), np.nan)[..., None]

@@ -26,6 +26,7 @@ _HOUR = 3600.0  # s
 _USUAL_COUNT, _SMALL_MAP = (300, 150), (0.2, 0.1)  # cells, and shares of the map's cells
 _LAKE = 20e3  # m; a radar with no sea this near is on water that the map of land lacks
 _OUTSIDE = 128  # the VFLG of a cell outside the operator's area
+_SUPPORT = 0.25  # of its neighbouring cells must agree with a doubtful current; empirical
 _POSITIVE = Bounds(above=0)
 
 
@@ -102,7 +103,11 @@ def checked(
     few, too_few = quality.count or np.minimum(
         _USUAL_COUNT, np.multiply(_SMALL_MAP, current[0].size)
     )
-    departure = np.array([np.abs(one - _median(one, currents, quality)) for one in current])
+    departure, support = np.full((2, *current.shape), np.nan)
+    for n, one in enumerate(current):
+        around, values = _around(one, currents, quality), one[present[n]]
+        departure[n, present[n]] = np.abs(values - qc.median_of_known(around))
+        support[n, present[n]] = np.mean(np.abs(around - values[:, None]) <= TOLERANCE, axis=1)
     tests |= {
         "syntax": qc.graded(),
         "speed": _above(np.abs(current), quality.speed),
@@ -111,7 +116,8 @@ def checked(
         "spatial_median": qc.graded(bad=departure > quality.median),
     }
     if "trace" in tests:
-        tests["trace"] = qc.graded(bad=(tests["trace"] == qc.SUSPECT) & (departure > TOLERANCE))
+        alone = (departure > TOLERANCE) | (support < _SUPPORT)
+        tests["trace"] = qc.graded(bad=(tests["trace"] == qc.SUSPECT) & alone)
     if quality.mean_bearing is not None:
         arrows = np.exp(1j * np.radians(currents["bearing"].values)) * present
         mean = np.angle(arrows.sum(axis=cells, keepdims=True), deg=True)
@@ -183,8 +189,8 @@ def _above(values: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
     return qc.graded(bad=bad, suspect=suspect, evaluated=np.isfinite(values))
 
 
-def _median(current: np.ndarray, currents: xr.Dataset, quality: Quality) -> np.ndarray:
-    """The median about each current of one map, itself included."""
+def _around(current: np.ndarray, currents: xr.Dataset, quality: Quality) -> np.ndarray:
+    """The neighbours of each current of one map, itself included, padded with NaN."""
     ranges, bearings = currents["range"].values, currents["bearing"].values
     size = currents.attrs.get("cell_size") or _spacing(ranges)
     # A little more, so that a neighbour at just the limit counts, however it was rounded.
@@ -209,9 +215,7 @@ def _median(current: np.ndarray, currents: xr.Dataset, quality: Quality) -> np.n
         most = tree.query_ball_point(places, 1, p=np.inf, return_length=True).max(initial=1)
         _, near = tree.query(places, range(1, most + 1), p=np.inf, distance_upper_bound=1)
         around = np.append(current[present], np.nan)[near]
-    median = np.full(current.shape, np.nan)
-    median[present] = qc.median_of_known(around)
-    return median
+    return around
 
 
 def _neighbours(near: np.ndarray) -> np.ndarray:

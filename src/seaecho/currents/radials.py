@@ -277,7 +277,7 @@ def _health_variables(healths: list[Health], loops: bool) -> dict[str, xr.Variab
     variables = {"antenna_faults": xr.Variable("time", bits, faults)}
     if loops:
         variables["loop"] = xr.Variable(
-            "loop", np.int32([1, 2]), {"long_name": "number of the loop"}
+            "loop", np.array([1, 2], np.int32), {"long_name": "number of the loop"}
         )
         for name in ("amplitude", "phase"):
             values = [getattr(each, f"{name}s") for each in healths]

@@ -64,7 +64,7 @@ class Receiver(ABC):
         return search
 
     def _masked(self, doppler: np.ndarray) -> np.ndarray:
-        return ((doppler >= self.mask[:, :1]) & (doppler <= self.mask[:, 1:])).any(axis=0)
+        return np.logical_or.reduce((doppler >= self.mask[:, :1]) & (doppler <= self.mask[:, 1:]))
 
     def _warn_of_fast_currents(self, bins: LineBins) -> None:
         if bins.beyond.sum() > _NOTABLE * (bins.beyond | bins.lines.any(axis=-1)).sum():
@@ -184,7 +184,8 @@ def matching_pattern(pattern: xr.Dataset | None, spectra: xr.Dataset) -> xr.Data
             "pattern_file in a scenario."
         )
     pattern = checked_pattern(pattern)
-    theirs, ours = pattern.attrs, spectra.attrs
+    theirs, ours = pattern.attrs, dict(spectra.attrs)
+    ours["site"] = ours.get("site_code", ours["site"])
     if "antenna_bearing" not in theirs:
         raise InputError(
             "The pattern does not say which way the antenna points. Give the true bearing of loop "

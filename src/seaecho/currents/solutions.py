@@ -3,7 +3,6 @@
 Crossed loops find the bearings of each bin. An array has a spectrum for each bearing.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,7 @@ from seaecho.errors import InputError, warn
 from seaecho.measured.lines.finder import FARTHEST, LineBins, find_line_bins
 
 _COARSEST_BIN = 0.2  # m/s; wider bins are warned of
-_WIDEST_STEP = 0.02  # m/s; bins are interpolated to this, so that most cells get a solution
-_PARTS = (2, 4)  # the fewest and the most steps in a bin; a SeaSonde takes two
+_FINE_BIN = 0.03  # m/s; a wider bin is cut in four, not two, so that most cells get a solution
 _FADED, _RISEN = 10.0, 100.0  # ratios of powers; the sea's echo never fades and then rises so far
 
 
@@ -92,7 +90,7 @@ def by_direction_finding(
         foreign = foreign | (_too_wide(limits, bins.lines)[:, None] & ~bins.lines)
 
     # Each bin, and steps between it and the next, as a SeaSonde's interpolation has it.
-    parts = int(np.clip(math.ceil(search.resolution / _WIDEST_STEP), *_PARTS))
+    parts = 2 if search.resolution < _FINE_BIN else 4
     between = np.roll(chosen, -1, axis=1)[..., None] | (np.arange(parts) == 0)
     cell, below, part = np.nonzero((chosen[..., None] & between)[:, :-1])
     above, share = below + (part > 0), (part / parts).astype(np.float32)

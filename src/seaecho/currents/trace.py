@@ -20,7 +20,8 @@ TOLERANCE = 0.12  # m/s; the currents of one sector lie this near to their trace
 _STRAY = 0.35  # m/s; a bin of the first order that is farther off has the wrong bearing
 _SECTOR = 5.0  # degrees; about the error of a bearing
 _JUMP = 2.0  # sectors' worth of votes that it takes to move the trace by 1 m/s
-_FAINT = 0.1  # of the usual echo; a sector or a cell with less than this says little
+_FAINT = 0.1  # of the mean sector's echo; a sector with less than this has less than a vote
+_FAINT_CELL = 0.3  # of a line's peak; a cell whose solutions sum to less is doubtful
 _LEAST_SAY = 0.03  # of a line's peak; the vote of the weakest bin that is surely of the first order
 
 
@@ -31,7 +32,7 @@ class CellCurrents(NamedTuple):
     spread: np.ndarray
     lowest: np.ndarray
     highest: np.ndarray
-    count: np.ndarray
+    solutions: np.ndarray
     doubtful: np.ndarray  # whether the current is off the trace, or has little echo of its own
     foreign: np.ndarray  # whether some of the cell's solutions were
 
@@ -89,7 +90,7 @@ def cell_currents(
         highest,
         total(used),
         ~(np.abs(current - mean(used & on, offered.current)) <= tolerance)
-        | (total(used & inside, offered.power) < _FAINT),
+        | (total(used & inside, offered.power) < _FAINT_CELL),
         total((inside | used) & offered.foreign) > 0,
     )
     return CellCurrents(*(field.reshape(shape) for field in fields))

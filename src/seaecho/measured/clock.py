@@ -51,7 +51,7 @@ def windows_of(
 
 
 def in_seconds(time: np.ndarray | np.datetime64) -> np.ndarray:
-    return (time - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    return np.asarray((time - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
 
 
 def clock_windows(seconds: np.ndarray, every: float, length: float) -> dict[np.datetime64, slice]:

@@ -92,8 +92,8 @@ def _health(measured: xr.Dataset, pattern: xr.Dataset | None, bragg: float) -> a
     if "power" not in measured:
         return antenna.array_health(measured, bragg)
     last = measured.isel(time=-1)
-    axes = {"doppler": last["doppler"].values, "ranges": last["range"].values}
-    find = functools.partial(find_line_bins, bragg=bragg, **axes)
+    doppler, ranges = last["doppler"].values, last["range"].values
+    find = functools.partial(find_line_bins, doppler=doppler, bragg=bragg, ranges=ranges)
     return antenna.loop_health(
         [antenna.strong_echo(covariance(last), find(last["power"].values), find)], pattern
     )
@@ -150,7 +150,7 @@ def inspect_pattern(files: list[Path]) -> Inspection:
         f"Bearings: {bearing.size}, from {bearing[0]:g} clockwise to {bearing[-1]:g} degrees",
     ]
     assumed = [
-        f"Loop 1 points along {attrs['antenna_bearing']:g} degrees, and the file's angles run "
+        f"Loop 1 points along {attrs['antenna_bearing']:g} degrees, and the angles run "
         "anticlockwise from it."
         if "antenna_bearing" in attrs
         else "Loop 1 is shown along north. To use the pattern, give antenna_bearing_deg.",

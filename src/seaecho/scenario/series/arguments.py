@@ -51,6 +51,7 @@ def radar_arguments(scenario: Scenario, verb: str) -> dict[str, Any]:
     return {
         "pattern": table.pattern(),
         "mask": table.mask_hz,
+        **({"quality": scenario.quality.build()} if verb == "retrieve" else {}),
         "land": scenario.propagation.build(geographic=True).land,
         **table.arguments("sector_deg", "first_order", "max_current_ms"),
         **theory_arguments(scenario),

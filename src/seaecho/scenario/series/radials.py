@@ -10,9 +10,8 @@ import xarray as xr
 
 from seaecho.currents.quality import LOOK_BACK, with_changes
 from seaecho.currents.radials import radials
-from seaecho.errors import InputError, warn
-from seaecho.io.lluv import ctf
-from seaecho.io.lluv.read import read_maps, shared_cells, unlike
+from seaecho.errors import InputError
+from seaecho.io.lluv.read import read_maps, series_of, unlike
 from seaecho.io.text import matching
 from seaecho.measured.current_map import map_variable
 from seaecho.scenario.schema import Scenario
@@ -37,7 +36,6 @@ def map_of_spectra(scenario: Scenario, table: Measured) -> Callable[[xr.Dataset]
     starts = [other.direct_cell or 0 for other in scenario.measured if other.file == table.file]
     return functools.partial(
         _one_map,
-        name=table.name,
         end=min((cell for cell in starts if cell > (table.direct_cell or 0)), default=np.inf),
         pattern=table.pattern(),
         transmitter=table.transmitter,
@@ -50,11 +48,10 @@ def map_of_spectra(scenario: Scenario, table: Measured) -> Callable[[xr.Dataset]
     )
 
 
-def _one_map(measured: xr.Dataset, name: str | None, end: float, **arguments: Any) -> xr.Dataset:
+def _one_map(measured: xr.Dataset, end: float, **arguments: Any) -> xr.Dataset:
     attrs = measured.attrs
     cells = (measured["range"].values + attrs.get("range_offset", 0)) / attrs["cell_size"]
-    result = radials(measured.isel(range=cells < end - 0.5), merge=True, **arguments)
-    return result.assign_attrs(site=name) if name else result
+    return radials(measured.isel(range=cells < end - 0.5), merge=True, **arguments)
 
 
 def spectra_series(scenario: Scenario, store: Path | None, scheduler: str | None) -> xr.Dataset:
@@ -65,38 +62,30 @@ def spectra_series(scenario: Scenario, store: Path | None, scheduler: str | None
 def lluv_series(scenario: Scenario, store: Path | None, scheduler: str | None) -> xr.Dataset:
     """One site's LLUV files, tested."""
     table = scenario.measured[0]
-    if unused := sorted(table.model_fields_set - {"file"}):
-        warn(f"LLUV files hold finished maps, so {' and '.join(unused)} will have no effect.")
-    headers, faults = _lluv_headers(table.file)
-    cells, damaged = shared_cells(headers)
-    headers = [header for header in headers if header.path not in damaged]
+    table.warn_of_finished_maps()
+    series, faults = series_of(matching(table.file))
+    if not series:
+        raise InputError(faults[0])
+    (found, cells), *others = series
+    if others:
+        raise InputError(
+            f"{unlike(others[0][0][0], found[0])} Run radials once for each link, with a narrower "
+            "pattern in file. totals takes several."
+        )
+    if found[0].kind == "totals":
+        raise InputError(f"{found[0].path} holds total vectors. Give radials or ellipticals.")
+    headers = found[:1]
+    for header in found[1:]:
+        if header.time == headers[-1].time:
+            faults.append(f"{header.path} repeats the time of {headers[-1].path.name}.")
+        else:
+            headers.append(header)
     times = Times(
         time=map_variable("time", "time", np.array([header.time for header in headers], "M8[ns]")),
         sources=[[header.path] for header in headers],
         read=lambda n: read_maps([headers[n]], cells),
-        faults=[*faults, *damaged.values()],
+        faults=faults,
         growing=("range", "bearing"),
     )
     function = functools.partial(radials, **quality_arguments(scenario))
     return over_times(scenario, times, function, store, scheduler, across=changes_across(scenario))
-
-
-def _lluv_headers(files: Path) -> tuple[list[ctf.Header], list[str]]:
-    """Those of one link, in order of time, and why each other file is left out."""
-    found: dict[np.datetime64, ctf.Header] = {}
-    faults = []
-    for path in matching(files):
-        try:
-            header = ctf.read_header(path)
-        except InputError as error:
-            faults.append(str(error))
-            continue
-        if header.kind == "totals":
-            raise InputError(f"{path} holds total vectors. Give radials or ellipticals.")
-        if found and (reason := unlike(header, next(iter(found.values())))):
-            raise InputError(f"{reason} Give radials the files of one link; totals takes several.")
-        if found.setdefault(header.time, header) is not header:
-            faults.append(f"{path} repeats the time of {found[header.time].path.name}.")
-    if not found:
-        raise InputError(faults[0])
-    return [found[time] for time in sorted(found)], faults

@@ -8,7 +8,7 @@ import xarray as xr
 from seaecho.currents.network import Network
 from seaecho.currents.sources import Pending, Source, from_dataset, from_files
 from seaecho.currents.totals import Combiner
-from seaecho.errors import InputError, warn
+from seaecho.errors import InputError
 from seaecho.geometry.position import Position
 from seaecho.io.text import matching
 from seaecho.measured.current_map import map_variable
@@ -39,11 +39,7 @@ def combined_series(
             found, left_out = _from_spectra(scenario, table)
         else:
             found, left_out = from_files(matching(table.file))
-            if unused := sorted(table.model_fields_set - {"file"}):
-                warn(
-                    f"{table.file.name} holds finished maps, so {' and '.join(unused)} will "
-                    "have no effect."
-                )
+            table.warn_of_finished_maps()
         sources += found
         faults += left_out
     network = Network(sources, faults)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import xarray as xr
 
 from seaecho import bounds
-from seaecho.errors import InputError
+from seaecho.errors import InputError, warn
 from seaecho.geometry.look import Look
 from seaecho.geometry.position import Position
 from seaecho.measured.clock import INTERVAL
@@ -179,6 +179,12 @@ class Measured(Section):
     def refuse_spectrum_keys(self) -> None:
         self.refuses("normal_deg", "averages", *_SPECTRUM_KEYS, because="A radar's own file")
 
+    def warn_of_finished_maps(self) -> None:
+        """The verbs themselves warn of the keys that are only for one spectrum."""
+        if unused := sorted(self.model_fields_set - {"file", "averages", *_SPECTRUM_KEYS}):
+            names = " and ".join(unused)
+            warn(f"{self.file.name} holds finished maps, so {names} will have no effect.")
+
     def periods(self) -> "tuple[list[Period], list[str]]":
         """The radar's files in groups that each give one result, and why any is left out."""
         from seaecho.io.radars.periods import periods_of
@@ -193,6 +199,8 @@ class Measured(Section):
 
         measured = read_radar(period.paths, **self.arguments("spacing_m", "range_offset_m"))
         measured.attrs |= self.arguments("latitude_deg", "longitude_deg")
+        if self.name:  # a pattern still goes by the code in the files
+            measured.attrs |= {"site": self.name, "site_code": measured.attrs["site"]}
         if period.length is not None:
             measured.attrs |= {"window_time": str(period.time), "window_length": period.length}
         if self.range_km is None:
