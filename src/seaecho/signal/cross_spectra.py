@@ -71,22 +71,22 @@ def with_cross_spectra(
     matrices = np.full((*power.shape, 3, 3), complex(math.nan, math.nan))
     for n, clutter in enumerate(clutters):
         if clutter.beam.antenna.finds_direction:
-            random = _random_matrices(clutter, doppler, noise[n])
             steady = _target_matrices(clutter.beam, clutter.ranges, doppler, targets)
-            for cell, (sea, ships) in enumerate(zip(random, steady, strict=True)):
+            for cell, ships in enumerate(steady):
+                sea = expected_matrices(clutter, cell, doppler, noise[n])
                 matrices[n, cell] = _drawn(sea, ships, *draw) if draw else sea + ships
             power.values[n] = matrices[n, ..., 2, 2].real  # so that both show the same draw
     return heard.assign(cross_spectra_variables(matrices, power.dims, "W Hz-1"))
 
 
-def _random_matrices(clutter: Clutter, doppler: np.ndarray, noise: float) -> np.ndarray:
-    """Those of the noise and the sea, as (ranges, bins, 3, 3)."""
+def expected_matrices(clutter: Clutter, cell: int, doppler: np.ndarray, noise: float) -> np.ndarray:
+    """Those of the noise and the sea in one range cell, as (bins, channels, channels)."""
     edges, at_once = bin_edges(doppler), _VALUES_AT_ONCE // doppler.size + 1
-    matrices = np.tile(noise * np.eye(3, dtype=complex), (clutter.ranges.size, doppler.size, 1, 1))
-    for cell in range(clutter.ranges.size):
-        for legs, density in clutter.arrivals(cell, edges, at_once):
-            response = clutter.beam.response(legs.bearing_from_receiver)
-            matrices[cell] += np.tensordot(density.T, _outer(response), 1)
+    channels = np.eye(clutter.beam.antenna.offsets.size, dtype=complex)
+    matrices = np.tile(noise * channels, (doppler.size, 1, 1))
+    for legs, density in clutter.arrivals(cell, edges, at_once):
+        outer = _outer(clutter.beam.response(legs.bearing_from_receiver))
+        matrices += np.tensordot(density.T, outer.view(float), 1).view(complex)
     return matrices
 
 
