@@ -11,6 +11,7 @@ import seaecho as se
 from seaecho.runner.series import Series
 from seaecho.scenario.identity import dotted_values
 from seaecho.scenario.load import all_keys, checked_scenario, load_scenario, section_of, tables_of
+from seaecho.scenario.schema import Scenario
 from seaecho.scenario.section import Section
 from seaecho.scenario.uses import Uses
 from seaecho.scenario.verbs import load_verb, verb_names
@@ -26,11 +27,16 @@ target = { latitude_deg = 45, longitude_deg = -124.5, cross_section_m2 = 100 }
 propagation = { land = "builtin" }
 noise = { environment = "rural", month = 1, hour_utc = 3 }
 timeseries = { window = "hann" }
-range_doppler = {}
-coverage = {}
-range = {}
 totals = { radius_km = 8, cell_km = 10 }
 """)
+# A new table whose keys all have defaults needs no line here.
+TABLES = {
+    name: {}
+    for name, field in Scenario.model_fields.items()
+    if field.default is None
+    and section_of(field.annotation)
+    and name not in ("transmitter", "sweep")
+} | TABLES
 PLACE = {"latitude_deg": 45, "longitude_deg": -124.02, "gain_dbi": 2}
 WIND = {"model": "pierson_moskowitz", "wind_speed_ms": 7, "wind_from_deg": 0}
 WAVES = [

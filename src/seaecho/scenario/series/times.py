@@ -50,7 +50,7 @@ def over_periods(
     time = np.array([period.time for period in periods], "M8[ns]")
     times = Times(
         time=xr.Variable("time", time, {"long_name": "middle of the period, UTC"}),
-        read=lambda n: table.read_radar(periods[n]).assign_attrs(table.arguments(site="name")),
+        read=lambda n: table.read_radar(periods[n]),
         settings={**chosen, "range_km": table.range_km},
         sources=[period.paths for period in periods],
         faults=faults,
