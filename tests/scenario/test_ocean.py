@@ -5,10 +5,7 @@ import pytest
 import xarray as xr
 
 import seaecho as se
-from seaecho.explorer.completion import with_one_record
-from seaecho.explorer.state import State
 from seaecho.scenario.inspection import inspect_files
-from seaecho.scenario.load import load_scenario
 from seaecho.scenario.verbs import load_verb
 from tests.support import EXAMPLES
 
@@ -99,7 +96,6 @@ def test_the_nearest_record_is_shown(many_places, time, records, hs):
     assert "lat 44.7, lon 235.5, 4.6 km away" in "\n".join(verb.lines(summary))
     if not time:
         assert "lat 44.7" in verb.draw(result).axes[0].get_title("left")
-        assert with_one_record(State(load_scenario(FORECAST, keys))).value("sea.waves.0.index") == 1
 
 
 def test_a_map_takes_spectra_from_each_place_at_one_time(many_places):

@@ -201,7 +201,7 @@ def range_doppler(
 
     floors = [noise_density(noise, link) for link in links]
     clutters, maps = clutter_of(beams, ranges, max_doppler=reach, ocean=ocean), []
-    _warn_of_limits(clutters)
+    warn_of_cell_limits(clutters)
     for clutter, floor in zip(clutters, floors, strict=True):
         heard = _heard(clutter, floor, doppler)
         measured = heard if np.array_equal(own_bins, doppler) else _heard(clutter, floor, own_bins)
@@ -296,8 +296,8 @@ def _sectors(sector: Any, receivers: int) -> list[Any]:
     return np.broadcast_to(bearings, (receivers, 2)).tolist()
 
 
-def _warn_of_limits(clutters: Sequence[Clutter]) -> None:
-    """Those of the theory, at the strongest patch of each range cell."""
+def warn_of_cell_limits(clutters: Sequence[Clutter]) -> None:
+    """Warn of the theory's limits at the strongest patch of each range cell."""
     local, half_angles = [], list[float]()
     for patches in (clutter.patches for clutter in clutters):
         order = np.lexsort([-patches.power, patches.cell])

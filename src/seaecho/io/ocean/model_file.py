@@ -62,6 +62,7 @@ class ModelFile:
         with self.reading() as dataset:
             self.variables = {str(name): v for name, v in dataset.variables.items()}
         self._layers: dict[str, dict[Hashable, int]] = {}
+        self._meshes: dict[str, tuple[Hashable, ...]] = {}
         self._region = Region(0, 0, -1, -1)
         self._windows: dict[tuple[Hashable, ...], meshes.Window] = {}
         self._values: dict[str, np.ndarray] = {}
@@ -173,6 +174,9 @@ class ModelFile:
                 if dim not in {*flat, *chosen, *triangles}:
                     chosen[dim] = self._top(dataset, name, dim, layer)
         self._layers[name] = chosen
+        # On triangles, fields that share their nodes may still lie along different dimensions.
+        left = [dim for dim in variable.dims if dim not in chosen]
+        self._meshes[name] = (*axes, *left) if len(left) == 1 else axes
 
     def warn_if_undated(self) -> None:
         if self.stated.time is not None and self.record_time is None:
@@ -187,13 +191,15 @@ class ModelFile:
                     self._values[name] = self.window(dataset, name).prepared(
                         self._read(dataset, name)
                     )
-        found = {key: self._windows[key].corners(x, y) for key in set(map(self._mesh, names))}
-        pairs = ((self._values[name], *found[self._mesh(name)]) for name in names)
+        found = {
+            key: self._windows[key].corners(x, y) for key in {self._meshes[name] for name in names}
+        }
+        pairs = ((self._values[name], *found[self._meshes[name]]) for name in names)
         return [(values[index], weights) for values, index, weights in pairs]
 
     def window(self, dataset: xr.Dataset, name: str) -> meshes.Window:
         """The part of a field's mesh that holds the present region."""
-        if (key := self._mesh(name)) not in self._windows:
+        if (key := self._meshes[name]) not in self._windows:
             lon, lat = (dataset.variables[axis].astype(float) for axis in key[:2])
             if lon.ndim == 2:
                 window = meshes.curved(lon, lat, self._region)
@@ -250,10 +256,6 @@ class ModelFile:
                 }
                 values[~(self.values(dataset, mask, selection) > 0.5)] = np.nan
         return values
-
-    def _mesh(self, name: str) -> tuple[Hashable, ...]:
-        dims = [dim for dim in self.variables[name].dims if dim not in self._layers.get(name, {})]
-        return *self.axes(name), *dims[: len(dims) == 1]
 
     def _look_at(self, places: Position) -> tuple[np.ndarray, np.ndarray]:
         """The places' longitudes and latitudes, once the region in memory holds them."""

@@ -48,7 +48,7 @@ class Anchors(NamedTuple):
 def is_uniform(sea: Sea) -> bool:
     """Whether all the cases of a flat batch are one sea."""
     models, grids = sea.parts()
-    columns = [each for grid in grids for each in (grid.index, grid.scale)]
+    columns = [each for grid in grids for each in (grid.records[np.unique(grid.index)], grid.scale)]
     for model in models:
         columns += [*model.parameters.values(), model.waves_from, model.spreading, model.scale]
     return all((column == column[0]).all() for column in columns)

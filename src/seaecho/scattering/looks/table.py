@@ -39,6 +39,7 @@ from seaecho.scattering.validity import Validity
 _NORMALS = 72  # round the circle; twice as many for very narrow swell
 # A fine grid asks for finer panels than these, whose gain would be lost in the interpolation.
 _FINEST = {"angle": 8.0, "frequency": 0.06, "doppler": 0.02}
+_FINER = 2  # times as many directions, for a grid that is turned by any angle
 _SEAS_AT_ONCE = 512
 _MOST_SPECTRA = 50_000  # in one table, which then takes 2 GB
 
@@ -322,6 +323,7 @@ class _Compass:
             if np.allclose(np.diff(direction), 360 / direction.size, atol=0.01):
                 origin, given = direction[0], direction.size
         count = given * math.ceil(wanted / given)
+        count *= _FINER if sea.cases.size > 1 and count < 360 else 1
         self._directions = np.arange(count) * (360 / count)
         self._normals = origin + np.append(self._directions[:: count // wanted], 360)
 
