@@ -1,13 +1,16 @@
 """Time and memory of `seaecho radials`: for one file, and for ten times as many files.
 
 The files are simulated, and are as large as a 46 MHz SeaSonde's: 63 cells of 1,024 bins. They take
-0.8 GB in the temporary folder. `--quick` uses a tenth as many.
+0.8 GB in the temporary folder. `--quick` uses a tenth as many. One file is also timed
+against release 0.2.0, which had no tests of quality, if git has that commit.
 """
 
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -16,7 +19,8 @@ import numpy as np
 
 import seaecho as se
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+ROOT, RELEASE = Path(__file__).parents[1], "a0e618e"
+EXAMPLES = ROOT / "examples"
 RSS_BYTES = 1 if sys.platform == "darwin" else 1024
 FEW = 3 if "--quick" in sys.argv else 30
 LARGE = {
@@ -40,10 +44,26 @@ def one_file(path):
     pattern, seconds = se.CrossedLoop(gain_dbi=0, boresight=270).pattern, []
     for _ in range(6):
         start = time.perf_counter()
-        found = se.radials(se.read_radar(path), pattern=pattern)
+        se.radials(se.read_radar(path), pattern=pattern)
         seconds.append(time.perf_counter() - start)
-    currents = int(found["normal_current"].count())
-    print(f"One file, read and turned into {currents:,} currents: {np.median(seconds):.3f} s")
+    print(np.median(seconds))
+
+
+def against_the_release(path):
+    def timed(source):
+        command = [sys.executable, "-W", "ignore", __file__, "--one", path]
+        return float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(source)}))
+
+    archive = subprocess.run(["git", "archive", RELEASE, "src"], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        print(f"One file, read and turned into currents: {timed(ROOT / 'src'):.3f} s")
+        return
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(path.parent, filter="data")
+    now, then = np.median(
+        [[timed(root / "src") for root in (ROOT, path.parent)] for _ in range(3)], 0
+    )
+    print(f"One file, read and turned into currents: {now:.3f} s, or {now / then:.2f} of 0.2.0's")
 
 
 def many_files(files, store):
@@ -69,11 +89,13 @@ def main():
         subprocess.run([sys.executable, __file__, *sys.argv[1:], "--write", name], check=True)
         many_files(folder / "0_*.cs", folder / "few.zarr")
         many_files(folder / "*.cs", folder / "many.zarr")
-        one_file(folder / "0_0.cs")
+        against_the_release(folder / "0_0.cs")
 
 
 if __name__ == "__main__":
     if "--write" in sys.argv:
         write_files(Path(sys.argv[-1]))
+    elif "--one" in sys.argv:
+        one_file(sys.argv[-1])
     else:
         main()

@@ -23,6 +23,7 @@ _JUMP = 2.0  # sectors' worth of votes that it takes to move the trace by 1 m/s
 _FAINT = 0.1  # of the mean sector's echo; a sector with less than this has less than a vote
 _FAINT_CELL = 0.3  # of a line's peak; a cell whose solutions sum to less is doubtful
 _LEAST_SAY = 0.03  # of a line's peak; the vote of the weakest bin that is surely of the first order
+_MOST_SAY = 10.0  # the same for the loudest, so that a ship does not drown the other sectors
 
 
 class CellCurrents(NamedTuple):
@@ -113,8 +114,7 @@ def _trace(solutions: Solutions, cells: int, tolerance: float) -> np.ndarray:
     level = np.round((solutions.current - lowest) / step).astype(int)
     shape = np.ptp(sector) + 1, cells, level.max() + 1
     place = np.ravel_multi_index((sector - sector.min(), solutions.cell, level), shape)
-    # No bin counts for more than a line's peak, so that a ship cannot carry the vote.
-    say = np.clip(solutions.power, _LEAST_SAY * solutions.sure, 1)
+    say = np.clip(solutions.power, _LEAST_SAY * solutions.sure, _MOST_SAY)
     votes = np.bincount(place, say, np.prod(shape)).reshape(shape).astype(np.float32)
     votes = convolve1d(votes, [1, 2, 1], axis=1, mode="constant")  # over neighbouring ranges
     votes = convolve1d(votes, [1, 2, 3, 2, 1], axis=2, mode="constant")  # over the tolerance
