@@ -72,7 +72,7 @@ def measure(tab, server):
     tab.meter.send("Performance.enable")
     for view, legend in (("Cross section", "total"), ("Against the noise", "noise")):
         tab.click(view)
-        tab.until_text("legend", legend)
+        tab.until_legend(legend)
         time.sleep(2)
         tab.page.evaluate(WATCH, list(SLIDERS.values()))
         print(view)

@@ -8,9 +8,10 @@ import numpy as np
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
-LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 375, "height": 740}
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 PATIENCE = 120_000  # ms, for a loaded machine
 
+_IDLE = "window.Bokeh?.documents[0]?.is_idle"
 _FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -52,13 +53,20 @@ class Tab:
         page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         page.add_init_script(_HELPERS)
         assert page.goto(url).ok
-        self.until("window.Bokeh?.documents[0]?.is_idle")
+        self.until(_IDLE)
+
+    def reload(self):
+        self.page.reload()
+        self.until(_IDLE)
 
     def until(self, condition):
         self.page.wait_for_function(f"() => {condition}", polling=50)
 
     def until_text(self, name, words):
         self.until(f"model({name!r}).text.includes({words!r})")
+
+    def until_legend(self, words):
+        self.until(f"model('legend').labels.some((label) => label.includes({words!r}))")
 
     def column(self, source, name):
         return np.array(self.page.evaluate(f"[...model({source!r}).data[{name!r}]]"))

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import seaecho as se
 from seaecho.cli.app import app
 from seaecho.explorer.files import MAX_UPLOAD_BYTES
-from tests.explorer.browser import CHROMIUM, PHONE, Tab, chromium
+from tests.explorer.browser import CHROMIUM, LAPTOP, PHONE, Tab, chromium
 from tests.support import EXAMPLES
 
 pytestmark = [
@@ -36,9 +36,24 @@ def url(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def open_tab(url):
+def shared_tab(url):
     with chromium() as browser:
-        yield lambda *size, **options: Tab(browser, url, *size, **options)
+        yield Tab(browser, url, has_touch=True)
+
+
+@pytest.fixture
+def tab(shared_tab):
+    """The one tab, at the scenario's start. Each test leaves it at any state."""
+    shared_tab.page.set_viewport_size(LAPTOP)
+    shared_tab.page.locator("select").first.select_option(index=_own_start(shared_tab))
+    shared_tab.click("Reset")
+    until_curve(shared_tab, expected(se.pierson_moskowitz(6, 60, spreading=3)))
+    yield shared_tab
+    assert shared_tab.faults == []
+
+
+def _own_start(tab):
+    return tab.page.evaluate("model('start').options.indexOf('Your scenario: mine.toml')")
 
 
 def expected(sea, receiver=(30, 0), patch=(15, 25), **options):
@@ -51,21 +66,20 @@ def expected(sea, receiver=(30, 0), patch=(15, 25), **options):
 
 def until_curve(tab, levels):
     tab.until(
-        f"{levels.tolist()}.every((x, n) => Math.abs(x - model('curves').data.total[n]) < 1e-6)"
+        f"{levels.tolist()}.every((x, n) => Math.abs(x - model('curves').data.total?.[n]) < 1e-6)"
     )
 
 
-def test_slide_drag_load_and_save(open_tab, url, tmp_path):
-    tab = open_tab()
+def test_slide_drag_load_and_save(tab, url, tmp_path):
     first = expected(se.pierson_moskowitz(6, 60, spreading=3))
-    np.testing.assert_allclose(tab.column("curves", "total"), first, atol=1e-6)
     tab.click("Pin curve")
-    tab.until_text("legend", "pinned: 13 MHz")
+    tab.until_legend("pin 1: 13 MHz")
 
     speed = tab.slide("sea.waves.0.wind_speed_ms", 30, steps=15)
     assert speed > 7
     sea = se.pierson_moskowitz(speed, 60, spreading=3)
     until_curve(tab, expected(sea))
+    tab.until_text("figures", f"Hs <b>{float(sea.hs):.2f} m")
     pinned = tab.page.evaluate("[...model('pinned').data.level[0]]")
     np.testing.assert_allclose(pinned, first, atol=1e-6)
 
@@ -107,18 +121,60 @@ def test_slide_drag_load_and_save(open_tab, url, tmp_path):
     assert tab.page.locator("img").count() == 0
 
     tab.load("Load a measured spectrum…", EXAMPLES / "measured_north.csv")
-    tab.until_text("legend", "measured")
+    tab.until_legend("measured")
     measured = np.loadtxt(EXAMPLES / "measured_north.csv", delimiter=",", skiprows=2)[:, 1]
     np.testing.assert_allclose(tab.column("curves", "measured"), measured, atol=1e-6)
 
-    assert tab.faults == []
     assert [each for each in tab.requests if url.rstrip("/") not in each] == []
-    tab.page.close()
 
 
-def test_it_fits_a_phone_and_a_finger_drags_the_patch(open_tab):
-    tab = open_tab(PHONE, has_touch=True, is_mobile=True)
-    assert tab.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+def test_a_loaded_scenario_and_hidden_curves_outlive_a_reload(tab, tmp_path):
+    text = SCENARIO.partition("sea.waves")[0] + "doppler = { bins = 256, max_hz = 1 }\n"
+    (path := tmp_path / "other.toml").write_text(text + 'sea.waves.file = "data/waves.csv"')
+    tab.load("Load scenario…", path)
+    tab.until_text("messages", "other.toml: sea.waves.file names")
+    tab.load("Load scenario…", [path, EXAMPLES / "waves.csv"])
+    sea = se.read_waves(EXAMPLES / "waves.csv")
+    until_curve(tab, expected(sea))
+
+    tab.click("Clear pins")
+    tab.click("Pin curve")
+    tab.click("patch")
+    tab.until("!model('patch').visible")
+    depth = tab.slide("sea.depth_m", -200, steps=2)
+    until_curve(tab, shallow := expected(sea, depth=depth))
+    tab.reload()
+    np.testing.assert_allclose(tab.column("curves", "total"), shallow, atol=1e-6)
+    shown = "['total', 'patch'].map((name) => model(name).visible)"
+    assert tab.page.evaluate(shown) == [True, False]
+    assert len(tab.column("pinned", "colour")) == 1
+    tab.page.get_by_role("button", name="pin 1").click()
+    tab.click("patch")
+    tab.until("model('patch').visible && !model('pinned').data.colour.length")
+
+    assert tab.page.evaluate("model('start').value") == "Loaded: other.toml"
+    tab.click("Reset")
+    until_curve(tab, expected(sea))
+
+
+def test_a_phone_shows_the_plot_with_each_slider_and_a_finger_drags_the_patch(tab):
+    def box(name):
+        return tab.page.evaluate(f"view({name!r}).el.getBoundingClientRect().toJSON()")
+
+    tab.page.set_viewport_size(PHONE)
+    tab.until(f"document.documentElement.scrollWidth <= {PHONE['width']}")
+    tab.page.evaluate("scrollTo(0, 0)")
+    assert box("spectrum")["bottom"] < box("radar.frequency_mhz")["bottom"] < PHONE["height"]
+    _, last = tab.knob("sea.depth_m")
+    assert 0 <= box("figures")["top"] < box("spectrum")["bottom"] < last < PHONE["height"]
+
+    before = box("sea.depth_m")
+    tab.page.evaluate("model('sea.waves.0.wind_speed_ms').value = 24")
+    tab.until("model('flag').text.includes('warning')")
+    assert box("sea.depth_m") == before and box("messages")["top"] > box("spectrum")["bottom"]
+    flag_is_outside = "view('flag').bbox.bottom <= view('spectrum').frame.bbox.top"
+    assert tab.page.evaluate(flag_is_outside)
+
     tab.page.evaluate("document.getElementById('plan').scrollIntoView({block: 'end'})")
     screen = tab.page.context.new_cdp_session(tab.page)
     path = np.linspace(tab.pixel("plan", 15, 25), tab.pixel("plan", 5, 15), 4)
@@ -127,5 +183,4 @@ def test_it_fits_a_phone_and_a_finger_drags_the_patch(open_tab):
     screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     tab.until("Math.hypot(model('handles').data.x[2] - 5, model('handles').data.y[2] - 15) < 0.5")
     patch = [tab.column("handles", axis)[2].round(2) for axis in "xy"]
-    until_curve(tab, expected(se.pierson_moskowitz(6, 60, spreading=3), patch=patch))
-    tab.page.close()
+    until_curve(tab, expected(se.pierson_moskowitz(24, 60, spreading=3), patch=patch))

@@ -3,6 +3,7 @@
 import http.client
 import importlib.util
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -62,6 +63,18 @@ def test_the_page_needs_no_network_whatever_bokeh_is_told(explorer, monkeypatch)
 )
 def test_other_origins_and_hosts_are_refused(explorer, path, headers):
     assert get(explorer.url, path, headers)[0] == 403
+
+
+def test_a_page_starts_from_the_one_that_its_address_or_its_frame_names(explorer):
+    def opened(path="/", **headers):
+        name = re.search(r"\?tab=(\w+)", get(explorer.url, path, headers)[2])[1]
+        return name, explorer._tabs[name].marking
+
+    frame = {"Sec-Fetch-Dest": "iframe"}
+    name, marking = opened(**frame)
+    marking.hidden = {"total"}
+    assert opened(f"/?tab={name}")[1].hidden == opened(**frame)[1].hidden == {"total"}
+    assert not opened("/?tab=unknown")[1].hidden and not opened()[1].hidden
 
 
 def test_a_busy_port_and_a_bad_scenario_are_refused(tmp_path):

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+import xarray as xr
 from typer.testing import CliRunner
 
 import seaecho as se
@@ -26,6 +27,12 @@ STARTS = starts()
 FIRST = next(iter(STARTS.values()))
 WAVES = (EXAMPLES / "waves.csv").read_bytes()
 MEASURED = (EXAMPLES / "measured_north.csv").read_bytes()
+OREGON = """
+radar.frequency_mhz = 12
+site = { latitude_deg = 44.677, longitude_deg = -124.079 }
+patch = { bearing_deg = 280, bistatic_range_km = 30 }
+propagation.land = "none"
+"""
 
 
 @pytest.fixture
@@ -131,6 +138,7 @@ def test_errors_keep_the_last_good_curve_and_warnings_show(session):
         session,
         lambda state: screen.plan.dragged(state, "patch", 15 + 30j),
         lambda state: slid(state, "sea.waves.0.wind_speed_ms", 22),
+        lambda state: state.typed("model.orders = 2"),
     )
     assert not screen.errors and screen.good is not good
     assert any("Hs" in warning for warning in screen.good.warnings)
@@ -204,8 +212,6 @@ def test_loaded_files_are_saved_by_their_bare_names(session, folder, tmp_path):
 
 
 def test_a_file_of_many_records_opens_at_the_first_with_data(session, folder, tmp_path):
-    import xarray as xr
-
     freq, direction = np.geomspace(0.05, 0.6, 30), np.arange(0, 360, 15.0)
     times = np.datetime64("2020-01-01", "ns") + np.arange(3) * np.timedelta64(1, "h")
     efth = np.array([np.nan, 1e-3, 4e-3])[:, None, None] * np.ones((30, 24))
@@ -213,9 +219,143 @@ def test_a_file_of_many_records_opens_at_the_first_with_data(session, folder, tm
     xr.DataArray(efth, coords, name="efth").to_netcdf(path := tmp_path / "many.nc")
     screen = after(session, lambda state: folder.with_waves(state, {"many.nc": path.read_bytes()}))
     (record,) = screen.groups[1].controls
-    assert (record.value, record.high) == (1, 2)
+    assert (record.label, record.stops[record.value]) == ("Time", "2020-01-01 01:00 UTC")
     later = after(session, lambda state: slid(state, record.key, 2.0))
     assert float(later.good.result["sea_hs"] / screen.good.result["sea_hs"]) == pytest.approx(2)
+    assert "no data" in after(session, lambda state: slid(state, record.key, 0)).errors[0]
+
+
+def sliders(screen):
+    return {control.label: control for group in screen.groups for control in group.controls}
+
+
+def loaded(session, text, **others):
+    given = {"mine.toml": text.encode(), **others}
+    return after(session, lambda _: session.folder.with_scenario(given))
+
+
+def spectra(hs):
+    efth = se.jonswap(hs, 8, waves_from=300).efth(
+        np.geomspace(0.05, 0.6, 25), np.arange(0, 360, 30)
+    )
+    return bytes(efth.to_netcdf(engine="scipy"))
+
+
+def test_records_are_chosen_by_place_and_time_starting_from_the_nearest(session):
+    times = np.array(["2025-06-01T06", "2025-06-01T12"], "M8[ns]")
+    places = {"lat": ("site", [-72, 44.7, 44.2, 44.2]), "lon": ("site", [1, 235.5, 235.5, 235.5])}
+    heights = np.outer([1, 1.1], [1, 2, 3, 4])
+    file = spectra(xr.DataArray(heights, {"time": times, **places}, ("time", "site")))
+    screen = loaded(session, OREGON + 'sea.waves.file = "many.nc"', **{"many.nc": file})
+    time, place = (sliders(screen)[label] for label in ("Time", "Place"))
+    assert place.stops[:2] == ["72.00°S, 1.00°E", "44.70°N, 124.50°W"]
+    assert (time.value, place.value) == (0, 1)
+    for when, where in [(1, 3), (0, 0), (1, 2)]:  # the fourth is at the place of the third
+        screen = after(session, lambda s, n=when, m=where: slid(slid(s, time.key, n), place.key, m))
+        assert screen.good.result["sea_hs"].item() == pytest.approx(heights[when, where], rel=0.02)
+        assert [sliders(screen)[label].value for label in ("Time", "Place")] == [when, where]
+    waves = screen.state.scenario.sea.waves[0]
+    assert (waves.time, waves.latitude_deg, waves.index) == ("2025-06-01T12:00:00Z", 44.2, None)
+
+
+def test_a_grid_of_spectra_has_a_slider_for_each_axis(session, folder):
+    hs = xr.DataArray([[1, 2, 3], [4, 5, 6]], {"lat": [10.0, 11.0], "lon": [-1.0, 0.0, 1.0]})
+    found = sliders(after(session, lambda s: folder.with_waves(s, {"grid.nc": spectra(hs / 4)})))
+    north, east = found["Latitude"], found["Longitude"]
+    assert east.stops == ["1.00°W", "0.00°E", "1.00°E"]
+    screen = after(session, lambda state: slid(slid(state, north.key, 1), east.key, 1))
+    assert screen.good.result["sea_hs"].item() == pytest.approx(5 / 4, rel=0.02)
+
+
+def test_a_forecast_is_taken_at_the_patch_and_at_the_time_of_its_slider(session):
+    keys = "".join(f'sea.{key} = "f.nc"\n' for key in ("current_file", "depth_file", "waves.file"))
+    screen = loaded(session, OREGON + keys, **{"f.nc": (EXAMPLES / "forecast.nc").read_bytes()})
+    assert not screen.errors and "chose no time" in screen.state.notes[0]
+    assert list(sliders(screen)) == ["Frequency", "Time"]
+    time = sliders(screen)["Time"]
+    screen = after(session, lambda state: slid(state, time.key, 3))
+    with warnings.catch_warnings(action="ignore"):
+        files = dict.fromkeys(["waves", "current", "depth"], EXAMPLES / "forecast.nc")
+        here = se.read_ocean(**files, time=time.stops[3]).at(screen.state.scenario.patch_position())
+        echo = se.cross_section(
+            here.sea, look_of(screen.state), frequency=12e6, depth=here.depth, current=here.current
+        )
+    for name in ("peak_doppler", "bragg_power"):
+        np.testing.assert_allclose(screen.good.result[name], echo[name].squeeze(), rtol=1e-6)
+
+
+def test_the_figures_follow_the_geometry_the_sea_and_the_power(session):
+    assert session.screen.good.theory == {
+        "coupling": "perturbation",
+        "components": ["first_order", "patch"],
+        "orders": "all",
+    }
+    keys = "patch.x_km = 15; patch.y_km = 15; sea.current_speed_ms = 1; sea.current_toward_deg = 0"
+    screen = after(session, lambda s: viewed(s.removed("sea.waves.0").typed(keys), "spectrum"))
+    figures = screen.good.curves.figures
+    bragg = np.sqrt(9.81 * 2 * (2 * np.pi * 13.5e6 / 3e8) * np.cos(np.pi / 4)) / (2 * np.pi)
+    assert list(figures.values())[:3] == ["45.0°", "0.80 m", f"{bragg:.3f} Hz"]
+    assert f"stronger line {figures['SNR'][:-3]}," in screen.good.summary
+    louder = after(session, lambda s: slid(s, "radar.peak_power_w", 500)).good.curves.figures
+    for name in ("SNR", "Sideband SNR"):
+        assert float(louder[name][:-3]) - float(figures[name][:-3]) == pytest.approx(10, abs=0.11)
+
+
+def test_a_sites_own_keys_have_the_sliders_and_unused_keys_are_named(session):
+    own = "frequency_mhz = 9, peak_power_w = 30, bandwidth_khz = 50, sector_deg = [200, 340],"
+    text = OREGON.replace("radar.frequency_mhz = 12", "").replace("site = {", "site = {" + own)
+    text += 'radar.equipment = "array"\nnoise.environment = "rural"\n'
+    text += "totals = { radius_km = 5, cell_km = 3 }\nquality.median_cells = 3"
+    screen = loaded(session, text)
+    assert not screen.errors
+    assert screen.state.verb == "spectrum" and "use [totals], [quality]." in screen.good.notes[0]
+    assert "choose perturbation" in screen.good.notes[1]
+    assert any("site.sector_deg" in warning for warning in screen.good.warnings)
+    frequency, power = screen.groups[0].controls
+    assert (frequency.value, power.value) == (9, 30)
+    screen = after(session, lambda state: viewed(slid(state, frequency.key, 15), "cross-section"))
+    assert screen.good.curves.figures["Bragg frequency"] == "0.395 Hz"
+    assert "site.sector_deg" in screen.good.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[radar]\nfrequency_mhz = -1", "mine.toml: radar.frequency_mhz is -1"),
+        ("[radar\n", "mine.toml: line 1"),
+        ("\0\0\1", "mine.toml"),
+        ("sea.waves.file = '{}'", "sea.waves.file names"),
+        ("[[sea.waves]]\nFILE = ['a.csv', '{}']", "sea.waves.FILE names"),
+        ("sea.depth-file = '{}'", "sea.depth-file names"),
+        ("sea.waves.file = '../*/*.nc'", "sea.waves.file names"),
+        ("receiver = [{{ 'Pattern File' = '{}' }}]", "receiver.Pattern File names"),
+        ("propagation.land = '{}'", "propagation.land names"),
+        ("totals.grid_file = '{}'", "totals.grid_file names"),
+        ("measured = [{{ file = 'x/a.csv' }}, {{ file = 'y/a.csv' }}]", "have the same name"),
+    ],
+)
+def test_a_loaded_scenario_that_is_bad_or_names_other_files_is_refused(text, words, folder):
+    (private := folder.path.parent / "private.csv").write_bytes(WAVES)
+    with pytest.raises(se.InputError) as raised:
+        folder.with_scenario({"mine.toml": text.format(private).encode(), "a.csv": WAVES})
+    assert words in folder.bare(str(raised.value))
+
+
+def test_a_saved_example_can_be_loaded_again(folder):
+    state = STARTS["Example: measured"]()
+    again = folder.with_scenario({"saved": folder.scenario_text(state).encode()})
+    assert tables_of(again.scenario) == tables_of(state.scenario)
+
+
+def test_a_copy_is_its_own_and_keeps_the_uploads_that_it_needs(session, folder):
+    session.ask(lambda state: folder.with_waves(state, {"a.csv": WAVES}))
+    other = session.copy()
+    after(session, lambda _: FIRST())
+    screen = after(other, lambda state: slid(state, "radar.frequency_mhz", 9))
+    assert not screen.errors and screen.state.scenario.files()
+    del other
+    after(session)
+    assert list(folder.path.iterdir()) == []
 
 
 def test_a_bad_file_is_refused_under_its_own_name(session, folder):

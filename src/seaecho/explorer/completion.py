@@ -1,8 +1,5 @@
 """What a scenario lacks for a view is added to it, with a note that says so."""
 
-import functools
-import json
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,10 +7,10 @@ import numpy as np
 from seaecho.errors import InputError
 from seaecho.explorer.plan import PLANE, ROLES, place_keys, placed, position_of, sketch_of
 from seaecho.explorer.state import COMPARE, CROSS_SECTION, SPECTRUM, WIND_SEA, State
+from seaecho.io.lluv import ctf
+from seaecho.io.text import matching
 from seaecho.propagation.land import open_bearings
-from seaecho.scenario.radar_inspection import is_radar_file
 from seaecho.scenario.schema import Scenario
-from seaecho.scenario.tables.sea import Waves
 
 _PATCH_RANGE = 30e3  # m from the receiver, unless the sites are further apart than that
 _SHIP = {"cross_section_dbsm": 35, "speed_ms": 7, "toward_deg": 180}
@@ -30,7 +27,7 @@ def opened(scenario: Scenario) -> State:
         )
     if scenario.patch is None:
         state = _with_patch(state)
-    is_radar = scenario.noise and scenario.radar.peak_power_w and not state.value("patch").look
+    is_radar = scenario.noise and state.givers("peak_power_w") and not state.value("patch").look
     return state.but(verb=SPECTRUM) if is_radar and not scenario.measured else state
 
 
@@ -50,30 +47,6 @@ def with_ship(state: State) -> State:
     name = next(f"ship {n}" for n in range(1, len(taken) + 2) if f"ship {n}" not in taken)
     place = place_keys(state.scenario.patch_position())
     return state.added("target", {"name": name, **place, **_SHIP})
-
-
-def with_one_record(state: State) -> State:
-    """With the first record that has data, of each wave file that still has many."""
-    keys = {}
-    for n, waves in enumerate(state.scenario.sea.waves):
-        if waves.file and waves.index is None and (found := records(waves)).size > 1:
-            keys[f"sea.waves.{n}.index"] = int(found.argmax())
-    return state.changed(keys) if keys else state
-
-
-def records(waves: Waves) -> np.ndarray:
-    """Whether each record that a wave file's `index` can choose has data."""
-    keys = waves.model_dump_json(exclude={"index", "scale"}, exclude_none=True, exclude_unset=True)
-    return _records(keys)
-
-
-@functools.lru_cache(maxsize=32)
-def _records(keys: str) -> np.ndarray:
-    with warnings.catch_warnings(action="ignore"):  # the verb warns of the record that is chosen
-        try:
-            return np.isfinite(Waves.model_validate(json.loads(keys)).build().hs.values).ravel()
-        except InputError:  # and it says what is wrong
-            return np.empty(0, bool)
 
 
 def _has_sites(scenario: Scenario) -> bool:
@@ -123,13 +96,13 @@ def _with_radar(state: State) -> State:
             state = placed(state, table, place)
         added.append("sites as on the plan")
     radar, keys = scenario.radar, dict[str, Any]()
-    if radar.build_waveform() is None:
+    if radar.build_waveform() is None and not state.givers("bandwidth_khz"):
         keys |= {"radar.bandwidth_khz": 100, "patch.width_m": None}
         added.append("a sweep of 100 kHz, which sets the patch's width")
-    if radar.peak_power_w is None:
+    if not state.givers("peak_power_w"):
         keys["radar.peak_power_w"] = 50
         added.append("50 W")
-        if radar.equipment is None:
+        if not state.givers("equipment"):
             keys["radar.equipment"] = "array"
             added.append("a typical array's equipment")
     if scenario.noise is None:
@@ -145,10 +118,10 @@ def _with_measured_looks(state: State) -> State:
         raise InputError("There is no measured spectrum yet. Load one first.")
     keys = {}
     for n, table in enumerate(state.scenario.measured):
-        if is_radar_file(table.file):
+        if matching(table.file)[1:] or table.holds_radar_files() or table.holds(ctf.recognises):
             raise InputError(
-                f"measured.{n}.file names a radar's own files, and the explorer shows one Doppler "
-                "spectrum. Look at them with seaecho inspect, or remove [[measured]]."
+                f"measured.{n}.file names many files, or a radar's own, and the explorer shows one "
+                "Doppler spectrum. Look at them with seaecho inspect, or remove [[measured]]."
             )
         look = table.build().look
         keys[f"measured.{n}.half_angle_deg"] = float(look.half_angle)

@@ -5,13 +5,14 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from seaecho.explorer.completion import records
 from seaecho.explorer.plan import look_table
+from seaecho.explorer.records import at_stop, axes
 from seaecho.explorer.state import COMPARE, SPECTRUM, State
 from seaecho.scenario.load import declaration
 from seaecho.scenario.tables.sea import Waves
 
 _MOST_SHIPS = 6  # with sliders; any others are kept as they are
+_ALONG = ".along."  # in the key of a slider of records, between their table and their dimension
 _BEARING = ("°", 0, 360, 1)
 # By the last word of a key: its label, its unit, the usual span and a step.
 _SLIDERS: dict[str, tuple[str, str, float, float, float]] = {
@@ -30,7 +31,6 @@ _SLIDERS: dict[str, tuple[str, str, float, float, float]] = {
     "cross_section_dbsm": ("Cross section", " dB m²", 0, 60, 0.5),
     "speed_ms": ("Speed", " m/s", 0, 20, 0.05),
     "toward_deg": ("Heading", *_BEARING),
-    "index": ("Record, counted from 0", "", 0, 1, 1),
 }
 # A key that is refused without another, which is then given its slider's value.
 _PARTNERS = {
@@ -53,6 +53,7 @@ class Control:
     step: float
     value: float
     top: str | None = None  # what the top of the slider means, if that is to leave the key out
+    stops: list[str] | None = None  # the name of each whole value, if it chooses among records
 
 
 class Group(NamedTuple):
@@ -63,8 +64,13 @@ class Group(NamedTuple):
 
 def slid(state: State, key: str, value: float | None) -> State:
     """The state with one slider moved."""
+    if _ALONG in key:
+        table, _, dim = key.partition(_ALONG)
+        return at_stop(state, table, dim, round(value or 0))
     table, _, name = key.rpartition(".")
     keys: dict[str, Any] = {key: None if value is None else round(value, 6)}
+    if name == "frequency_mhz":  # the sites that have their own must stay alike
+        keys |= {f"{each}.{name}": keys[key] for each in state.givers(name)}
     if name in _PARTNERS:
         keys[f"{table}.{_PARTNERS[name]}"] = state.value(f"{table}.{_PARTNERS[name]}") or 0
     if name == "cross_section_dbsm":
@@ -78,26 +84,36 @@ def groups(state: State) -> Iterator[Group]:
     def some(table: str, *names: str) -> list[Control]:
         return [_control(state, table, name) for name in names]
 
+    def records(table: str) -> list[Control]:
+        return [
+            Control(f"{table}{_ALONG}{dim}", title, "", 0, len(stops) - 1, 1, at, stops=stops)
+            for dim, (title, stops, at) in axes(state, table)
+        ]
+
     scenario, looked = state.scenario, look_table(state)
-    radar = some("radar", "frequency_mhz", *["peak_power_w"] * (state.verb == SPECTRUM))
+    radar = some(["radar", *state.givers("frequency_mhz")][-1], "frequency_mhz")
+    for table in state.givers("peak_power_w") * (state.verb == SPECTRUM):
+        power = _control(state, table, "peak_power_w")
+        whose = "" if table == "radar" else f" of {state.value(table).name or table}"
+        radar.append(dataclasses.replace(power, label=power.label + whose))
     angles = some(looked, "half_angle_deg", "normal_deg") if looked else []
     if state.verb == COMPARE:
         yield Group("Radar", radar)
         yield Group(f"Measured: {_names(state.value(f'{looked}.file'))}", angles, looked)
     else:
         yield Group("Radar", radar + angles)
+    if time := records("sea"):
+        yield Group("The sea's files", time)
     for n, waves in enumerate(scenario.sea.waves):
         table = f"sea.waves.{n}"
         controls = some(table, *waves.given(*(k for k in _SLIDERS if k in Waves.model_fields)))
-        if waves.file:
-            controls = [each for each in controls if each.key != f"{table}.index"]
-            if isinstance(waves.index, int) and (count := records(waves).size) > 1:
-                record = _control(state, table, "index")
-                controls += [dataclasses.replace(record, low=0, high=count - 1)]
+        controls += records(table)
         title = f"Waves: {_names(waves.file)}" if waves.file else _WAVES.get(waves.kind, waves.kind)
         yield Group(title, controls, table if len(scenario.sea.waves) > 1 else None)
     current = ("current_speed_ms", "current_toward_deg") * (state.verb != COMPARE)  # that fits it
-    yield Group("Water", some("sea", *current, "depth_m"))
+    water = current * (not scenario.sea.current_file) + ("depth_m",) * (not scenario.sea.depth_file)
+    if water:
+        yield Group("Water", some("sea", *water))
     if state.verb == SPECTRUM:
         for n, ship in enumerate(scenario.target[:_MOST_SHIPS]):
             controls = some(f"target.{n}", "cross_section_dbsm", "speed_ms", "toward_deg")

@@ -7,14 +7,17 @@ import numpy as np
 import xarray as xr
 
 from seaecho.errors import InputError
+from seaecho.explorer.plan import look_of
 from seaecho.explorer.state import COMPARE, SPECTRUM, State
 from seaecho.plot.echo import components_of, total_of, visible_peaks
 from seaecho.plot.sketch import flows_of
 from seaecho.results import decibels, first_case, settings_of
+from seaecho.scattering.theory import ANTENNAS
 
 _FOOT = -1000.0  # dB: no power at all runs off the foot of the axes, and leaves no gap
 _SPAN = 90.0  # dB shown below the peak of a cross section
 _MOST_BINS = 2**16
+_SNRS = {"SNR": "first_order_snr", "Sideband SNR": "second_order_snr"}
 _PEAKS = {
     "bragg": "Bragg line",
     "harmonic": "Second-harmonic peak",
@@ -43,6 +46,7 @@ class Curves:
     bottom: float
     top: float
     flows: list[tuple[str, float]] = dataclasses.field(default_factory=list)  # and their bearings
+    figures: dict[str, str] = dataclasses.field(default_factory=dict)  # shown above the curves
 
     @classmethod
     def of(cls, state: State, result: xr.Dataset) -> "Curves":
@@ -52,11 +56,29 @@ class Curves:
                 "fewer, or run the command."
             )
         case = first_case(result)
+        if np.isnan(case["sea_hs"]):
+            raise InputError("The sea has no data at this time and place. Choose another record.")
         case = case.isel({dim: state.link for dim in ("look", "receiver") if dim in case.dims})
         settings = {"current": None} | settings_of(result)
         curves = {COMPARE: _compared, SPECTRUM: _received}.get(state.verb, _cross_section)(case)
         flows = [(words.split()[0], toward) for words, toward in flows_of(settings, case)]
-        return dataclasses.replace(curves, flows=flows)
+        return dataclasses.replace(curves, flows=flows, figures=_figures(state, case))
+
+
+def _figures(state: State, case: xr.Dataset) -> dict[str, str]:
+    """The Bragg frequency is half the distance between the lines, which a current leaves alone."""
+    if state.verb == COMPARE:
+        bragg, snr = case["bragg_frequency"], {"SNR": np.fmax.reduce(case["line_snr"].values)}
+    else:
+        bragg = np.ptp(case["peak_doppler"].sel(peak="bragg").values) / 2
+        snr = {label: case[name] for label, name in _SNRS.items() if name in case}
+    return {
+        "Half angle": f"{look_of(state).half_angle:z.1f}°",
+        "Hs": f"{float(case['sea_hs']):.2f} m",
+        "Bragg frequency": f"{float(bragg):.3f} Hz",
+        "SNR": "needs the noise",
+        **{label: f"{float(x):z.1f} dB" if np.isfinite(x) else "none" for label, x in snr.items()},
+    }
 
 
 def _cross_section(case: xr.Dataset) -> Curves:
@@ -70,7 +92,9 @@ def _cross_section(case: xr.Dataset) -> Curves:
 def _received(case: xr.Dataset) -> Curves:
     doppler, noise = case["doppler"].values, case["noise"].values
     ships = {"targets": case["target_echo"].values} if "target_echo" in case else {}
-    levels = _levels(total_with_noise=total_of(case), **components_of(case), noise=noise, **ships)
+    ashore = [name for name in ANTENNAS if not np.any(case.get(f"clutter_{name}", 0))]
+    parts = {name: power for name, power in components_of(case).items() if name not in ashore}
+    levels = _levels(total_with_noise=total_of(case), **parts, noise=noise, **ships)
     marks = _marks(case)
     if ships:
         for name, shift in zip(case["target"].values, case["target_doppler"].values, strict=True):

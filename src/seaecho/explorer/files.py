@@ -1,9 +1,12 @@
 """Files that come from the browser, and files that go to it."""
 
 import contextlib
+import fnmatch
+import functools
 import re
 import shutil
 import tempfile
+import weakref
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,10 +16,13 @@ import xarray as xr
 
 from seaecho.errors import InputError
 from seaecho.explorer.plan import look_of
-from seaecho.explorer.state import COMPARE, State
+from seaecho.explorer.starts import from_file
+from seaecho.explorer.state import COMPARE, State, file_keys
 from seaecho.io.measured import read_doppler
 from seaecho.io.output import write_csv
+from seaecho.scenario.examples import examples, files_of
 from seaecho.scenario.load import tables_of
+from seaecho.scenario.section import normal_name
 from seaecho.scenario.verbs import load_verb
 
 MAX_UPLOAD_BYTES = 50_000_000
@@ -46,14 +52,64 @@ def check_upload(sizes: Mapping[str, int]) -> None:
 
 
 class Folder:
-    """One page's private folder, with a folder inside for each upload."""
+    """An explorer's private folder, with a folder inside for each upload."""
 
     def __init__(self, parent: Path | None = None) -> None:
         self.path = Path(tempfile.mkdtemp(prefix="seaecho-", dir=parent))
+        # The server's files that a page can already reach, and that a saved scenario may name.
+        self.offered = {path for example in examples().values() for path in files_of(example)}
+        self._kept = weakref.WeakKeyDictionary[object, set[Path]]()
+
+    def with_scenario(self, files: Mapping[str, bytes]) -> State:
+        """The first state of a scenario that comes with the files that it names."""
+        paths = self._stored(files)
+        found = [path for path in paths if path.suffix.lower() == ".toml" or not paths[1:]]
+        if len(found) != 1:
+            raise InputError("Choose one scenario, which ends in .toml, with the files it names.")
+        return self.opened(found[0])
+
+    def opened(self, scenario: Path) -> State:
+        """The same again, from its upload."""
+        return from_file(scenario, functools.partial(self._confined, scenario.parent)).but(
+            start=scenario
+        )
+
+    def _confined(self, upload: Path, tables: dict[str, Any]) -> dict[str, Any]:
+        """The tables with each file taken from the upload by its bare name, unless it is offered.
+
+        This comes before the scenario's own checks, since some of those open the file.
+        """
+        names, meant = [path.name for path in upload.iterdir()], dict[str, str]()
+
+        def confined(key: str, value: Any) -> Any:
+            if isinstance(value, dict):
+                return {name: confined(f"{key}.{name}", item) for name, item in value.items()}
+            if isinstance(value, list):
+                return [confined(key, item) for item in value]
+            last = normal_name(key.rpartition(".")[2])
+            if last not in file_keys() or not isinstance(value, str):
+                return value
+            if last == "land" and normal_name(value).replace("_", "") in ("builtin", "none"):
+                return value
+            name = re.split(r"[/\\]", value.strip())[-1]
+            if name not in names and not fnmatch.filter(names, name):
+                if Path(value) in self.offered:
+                    return value
+                raise InputError(
+                    f"{key[1:]} names {value!r:.200}, and the page opens no file by its name. "
+                    "Choose it together with the scenario, or start seaecho explore from them."
+                )
+            if meant.setdefault(name, value) != value:
+                raise InputError(f"{meant[name]!r} and {value!r} have the same name. Rename one.")
+            return upload / name
+
+        return confined("", tables)
 
     def with_waves(self, state: State, files: Mapping[str, bytes]) -> State:
         """The state with these files as its whole sea."""
-        return state.changed({"sea.waves": [{"file": self._stored(files)}]})
+        sea = state.scenario.sea
+        time = sea.time if sea.current_file else None
+        return state.changed({"sea.waves": [{"file": self._stored(files)}], "sea.time": time})
 
     def with_measured(self, state: State, files: Mapping[str, bytes]) -> State:
         """The state against these spectra. One that has no look of its own takes the plan's."""
@@ -67,14 +123,12 @@ class Folder:
             tables.append({"file": path, **{k: round(float(v), 2) for k, v in angles.items()}})
         return state.changed({"measured": tables}, note).but(verb=COMPARE, link=0)
 
-    def keep(self, states: Iterable[State]) -> None:
-        """Delete every upload that none of these states names."""
-        for upload in list(self.path.glob("*")):
-            if all(path.parent != upload for state in states for path in state.scenario.files()):
-                shutil.rmtree(upload, ignore_errors=True)
-
-    def close(self) -> None:
-        shutil.rmtree(self.path, ignore_errors=True)
+    def keep(self, owner: object, states: Iterable[State]) -> None:
+        """Note the uploads that `owner` needs while it lives, and delete those that nobody does."""
+        named = (path for state in states for path in (*state.scenario.files(), Path(state.start)))
+        self._kept[owner] = {path.parent for path in named}
+        for upload in set(self.path.iterdir()).difference(*self._kept.values()):
+            shutil.rmtree(upload, ignore_errors=True)
 
     def bare(self, words: str) -> str:
         """A message with each upload under the name that the user knows."""

@@ -22,7 +22,7 @@ def explore(scenario: str | Path | None = None, *, port: int | None = None) -> "
         port: The port to listen on. If left out, any that is free.
 
     Returns:
-        The running explorer, which a notebook shows in its cell. It has the address `url`, and
+        The running explorer, which Jupyter shows in its cell. It has the address `url`, and
         stops at `close()`, at the end of a `with` block, or when Python exits.
 
     Example:

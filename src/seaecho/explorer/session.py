@@ -4,6 +4,7 @@ import contextlib
 import copy
 import dataclasses
 import logging
+import re
 import threading
 import warnings
 from collections.abc import Callable, Hashable, Iterator
@@ -14,16 +15,24 @@ import numpy as np
 import xarray as xr
 
 from seaecho.errors import InputError, ValidityWarning
-from seaecho.explorer.completion import with_one_record
 from seaecho.explorer.controls import Group, groups
 from seaecho.explorer.curves import Curves
 from seaecho.explorer.files import Folder
-from seaecho.explorer.plan import Plan, land_image, look_of, look_table
+from seaecho.explorer.plan import Plan, land_image, look_table
+from seaecho.explorer.records import with_one_record
 from seaecho.explorer.state import COMPARE, State
-from seaecho.results import first_case, settings_of
+from seaecho.results import settings_of
+from seaecho.scenario.identity import dotted_values
+from seaecho.scenario.load import tables_of
 from seaecho.scenario.verbs import load_verb
 
 Edit = Callable[[State], State]
+
+_THEORY = ("coupling", "components", "orders")
+_ADVICE = (
+    "The scenario names no coupling, so it has the thesis's, as on the command line. For a real "
+    "radar, choose perturbation under Theory."
+)
 
 # One thread computes for every page, since neither the kernels' threads nor the catching of
 # warnings can be shared.
@@ -47,19 +56,30 @@ class Outcome:
 
     @property
     def theory(self) -> dict[str, Any]:
-        """The coupling and the orders that were used, whether or not the scenario states them."""
+        """The theory that was used, whether or not the scenario states them."""
         settings = settings_of(self.result)
-        return {"coupling": settings["coupling"], "orders": settings.get("orders", 2)}
+        return {"orders": 2} | {key: settings[key] for key in _THEORY if key in settings}
+
+    @property
+    def notes(self) -> list[str]:
+        """Which of the scenario's keys have no part in this view, and whose theory it is."""
+        scenario, uses = self.state.scenario, load_verb(self.state.verb).uses
+        unused = dict.fromkeys(
+            re.sub(r"\.\d+", "", key) if uses.touches(key) else f"[{key.partition('.')[0]}]"
+            for key, _ in dotted_values(tables_of(scenario))
+            if key != "title" and uses.kind(key) == "leaves"  # the verb warns of any others
+        )
+        notes = [f"This view does not use {', '.join(unused)}."] if unused else []
+        return notes + [_ADVICE] * (self.state.verb != COMPARE and not scenario.model.coupling)
 
     @property
     def label(self) -> str:
         """A few words by which to tell a pinned curve from the others."""
-        look, theory = look_of(self.state), self.theory
+        figures, theory = self.curves.figures, self.theory
+        orders = ", all orders" * (theory["orders"] == "all")
         return (
-            f"{self.state.scenario.frequency / 1e6:g} MHz, half angle {look.half_angle:z.0f}°, "
-            f"Hs {float(first_case(self.result)['sea_hs']):.2f} m, {theory['coupling']}"
-            + ", all orders"
-            * (theory["orders"] == "all")
+            f"{self.state.scenario.frequency / 1e6:g} MHz, half angle {figures['Half angle']}, "
+            f"Hs {figures['Hs']}, {theory['coupling']}{orders}"
         )
 
 
@@ -76,22 +96,34 @@ class Screen:
     errors: list[str] = dataclasses.field(default_factory=list)
 
 
+@dataclasses.dataclass
+class Marking:
+    """The curves that the user has pinned, each with its label, and the names of those hidden."""
+
+    pins: tuple[tuple[str, Curves], ...] = ()
+    hidden: frozenset[str] = frozenset()
+
+
 class Session:
     """The first state must run, or else this raises its error."""
 
     def __init__(self, start: Callable[[], State], folder: Folder) -> None:
         self.folder = folder
         self.held = False  # whether something is being dragged, so that the plan must keep still
+        self.marking = Marking()
         self._edits: dict[Hashable, Edit] = {}
         self._lock = threading.Lock()
         with _listening() as heard:
             state = with_one_record(start())
         self.screen = self._screen(state, None, self._outcome(state, heard))
 
-    def copy(self, folder: Folder) -> "Session":
-        """A session for another page, from the same screen."""
+    def copy(self) -> "Session":
+        """A session for another page, from the same screen. Like `update`, it is for `WORKER`."""
+        if self.waiting:
+            self.update()
         other = copy.copy(self)
-        other.folder, other._edits = folder, {}
+        other._edits, other.held, other.marking = {}, False, copy.copy(self.marking)
+        self.folder.keep(other, [self.screen.state, self.screen.good.state])
         return other
 
     @property
@@ -125,7 +157,7 @@ class Session:
             with self._noting(errors):
                 screen = dataclasses.replace(screen, good=self._outcome(screen.state, heard))
         self.screen = dataclasses.replace(screen, errors=list(dict.fromkeys(errors)))
-        self.folder.keep([screen.state, screen.good.state])
+        self.folder.keep(self, [screen.state, screen.good.state])
         return self.screen
 
     def _screen(self, state: State, last: Screen | None, good: Outcome) -> Screen:

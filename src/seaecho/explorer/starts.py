@@ -9,8 +9,9 @@ from seaecho.errors import InputError
 from seaecho.explorer.completion import opened
 from seaecho.explorer.plan import place_keys
 from seaecho.explorer.state import SWELL, WIND_SEA, State
+from seaecho.retrieval.inputs import COMPONENTS, COUPLING
 from seaecho.scenario.examples import examples, verbs_of
-from seaecho.scenario.load import checked_scenario, load_scenario, naming, overridden, read_tables
+from seaecho.scenario.load import checked_scenario, naming, overridden, read_tables
 from seaecho.studies.thesis import conventions, cross_sections, received
 
 Start = Callable[[], State]
@@ -21,6 +22,7 @@ _FIRST = {
     "receiver": {"x_km": 30, "y_km": 0},
     "patch": {"x_km": 12, "y_km": 24},
     "sea": {"waves": [WIND_SEA, SWELL]},
+    "model": {"coupling": COUPLING, "components": COMPONENTS, "orders": "all"},  # as in retrieval
 }
 _CHAPTER_3 = {
     "radar": {"frequency_mhz": conventions.FREQUENCY / 1e6},
@@ -37,6 +39,7 @@ _CHAPTER_3 = {
             "scale": conventions.VARIANCE_SHARE,
         }
     },
+    "model": {"coupling": "gill1999"},
     "doppler": {"bins": cross_sections.DOPPLER.size, "max_hz": cross_sections.DOPPLER[-1]},
 }
 _ARRAY = {"elements": 24, "spacing_wavelengths": 0.5}
@@ -65,13 +68,17 @@ _SMOOTHER = " The halved sea also roughens the paths, so the echo is stronger th
 
 def starts(path: Path | None = None) -> dict[str, Start]:
     """Each start by its label. The page opens on the first, which is the user's own if given."""
-    own = {f"Your scenario: {path.name}": functools.partial(_file, path.absolute())} if path else {}
+    own = (
+        {f"Your scenario: {path.name}": functools.partial(from_file, path.absolute())}
+        if path
+        else {}
+    )
     return {
         **own,
         "A bistatic radar": lambda: opened(checked_scenario(_FIRST)),
         **{f"Thesis, figure {name}": functools.partial(_figure, name) for name in _FIGURES},
         **{
-            f"Example: {name}": functools.partial(_file, example)
+            f"Example: {name}": functools.partial(from_file, example)
             for name, example in examples().items()
             if {"cross-section", "spectrum", "compare", "range-doppler", "coverage", "range"}
             & set(verbs_of(example))
@@ -85,11 +92,14 @@ def _figure(name: str) -> State:
     return opened(checked_scenario(tables)).but(notes=(note,))
 
 
-def _file(path: Path) -> State:
+def from_file(path: Path, vetted: Callable[[dict[str, Any]], dict[str, Any]] = dict) -> State:
+    """The first state of a scenario's file, whose tables are `vetted` before they are checked."""
+    tables, faults = read_tables(path)
     try:
-        scenario = load_scenario(path)
+        with naming(path, faults):
+            scenario = checked_scenario(vetted(tables), path.parent)
     except InputError as error:
-        if "sweep" not in read_tables(path)[0]:
+        if "sweep" not in tables:
             raise
         raise InputError(
             f"{error}\nThe explorer shows one case, so the keys that [sweep] varies need values "

@@ -14,6 +14,7 @@ from seaecho.scenario.section import normal_name
 from seaecho.scenario.typed import typed_value
 
 CROSS_SECTION, SPECTRUM, COMPARE = "cross-section", "spectrum", "compare"
+_RADAR = ("radar", "transmitter", "receiver", "site")
 
 WIND_SEA = {"model": "pierson_moskowitz", "wind_speed_ms": 7, "wind_from_deg": 60}
 SWELL = {
@@ -36,6 +37,7 @@ class State:
     # Where the transmitter, receiver and patch of a bare look were dragged to, as east + j north.
     sketch: tuple[complex, ...] = ()
     notes: tuple[str, ...] = ()  # what was added to the user's scenario, in words
+    start: str | Path = ""  # the label of the start that it came from, or the file that was loaded
 
     def but(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
@@ -70,6 +72,11 @@ class State:
             _refuse_files(name, keys[name])
         return self.changed(keys)
 
+    def givers(self, name: str) -> list[str]:
+        """Of [radar] and the sites, the tables that give this key."""
+        keys = (key.rpartition(".") for key, _, value in self.scenario.walk() if value is not None)
+        return [table for table, _, last in keys if last == name and table.startswith(_RADAR)]
+
     def value(self, dotted: str) -> Any:
         """A key or a table, such as "sea.waves.0.hs_m"."""
         found: Any = self.scenario
@@ -86,7 +93,7 @@ def _refuse_files(dotted: str, value: Any) -> None:
             f"{dotted} is given a table. Set its keys one by one, with ; between them."
         )
     is_word = "land" in steps and value in ("builtin", "none")
-    if value is not None and not is_word and steps & _file_keys():
+    if value is not None and not is_word and steps & file_keys():
         raise InputError(
             f"{dotted} names a file, and the page opens no file by its name. Load it with a "
             "button, or name it in the scenario that you start from."
@@ -98,7 +105,7 @@ def _holds_table(value: Any) -> bool:
 
 
 @functools.cache
-def _file_keys() -> set[str]:
+def file_keys() -> set[str]:
     """The last word of every key that may hold a path."""
 
     def holds_path(annotation: Any) -> bool:

@@ -6,6 +6,7 @@ import html
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Future
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 from bokeh.document import Document
@@ -20,11 +21,12 @@ from seaecho.explorer.page.spectrum import SpectrumView
 from seaecho.explorer.page.widgets import STYLE, button, download_button, text, upload_button
 from seaecho.explorer.session import WORKER, Edit, Screen, Session
 from seaecho.explorer.starts import Start
-from seaecho.explorer.state import COMPARE, CROSS_SECTION, SPECTRUM, SWELL, WIND_SEA
-from seaecho.scattering.theory import COUPLINGS
+from seaecho.explorer.state import COMPARE, CROSS_SECTION, SPECTRUM, SWELL, WIND_SEA, State
+from seaecho.scattering.theory import COMPONENTS, COUPLINGS
 
 _VIEWS = {CROSS_SECTION: "Cross section", SPECTRUM: "Against the noise", COMPARE: "Measured"}
 _ORDERS = {2: "Second order", "all": "All orders"}
+_TERMS = {"Patch alone": COMPONENTS[:2], "With antenna terms": COMPONENTS}
 _SLOW_MS = 600
 _WRAP = ":host { flex-wrap: wrap; align-items: center; }"
 _MESSAGES = """
@@ -34,16 +36,18 @@ details { margin-bottom: 6px; cursor: pointer; }
 .warning { border-color: #E69F00; background: #FFF6E0; }
 .note { border-color: #56B4E9; background: #EEF6FC; }
 /* On a phone the control that caused an error may be far down the page. */
-@media (max-width: 759px) { aside { position: fixed; inset: auto 6px 0; z-index: 3; } }
+@media (max-width: 759px) {
+  aside { position: fixed; inset: auto 6px 0; z-index: 3; max-height: 25vh; overflow-y: auto; }
+}
 """
 _SUMMARY = "pre { margin: 0; font-size: 12px; overflow-x: auto; }"
 
 
 class Page:
     def __init__(self, document: Document, session: Session, starts: dict[str, Start]) -> None:
-        self._document, self._session = document, session
+        self._document, self._session, self._starts = document, session, starts
         self._busy = self._showing = False
-        self._spectrum, self._plan = SpectrumView(), PlanView(self._dragged)
+        self._spectrum, self._plan = SpectrumView(session.marking), PlanView(self._dragged)
         self._sliders = Sliders(
             lambda key, value: self._ask(lambda state: slid(state, key, value), key),
             lambda table: self._ask(lambda state: state.removed(table)),
@@ -55,8 +59,9 @@ class Page:
         self._printing.on_change("active", lambda attr, old, new: self._print())
         back = self._asking(lambda _: session.screen.good.state)
         self._back = button("Go back to the last good state", back, name="back", visible=False)
-        roots = [self._header(starts), self._views(), self._theory(), self._extras()]
+        roots = [self._header(), self._views(), self._theory(), self._extras()]
         roots += [self._spectrum.figure, self._spectrum.legend, self._plan.figure]
+        roots += [self._spectrum.figures, self._spectrum.hint]
         roots += [self._plan.caption, self._sliders.column, self._messages, self._summary]
         self._show(session.screen)
         # Each is laid out alone, where the template puts it.
@@ -65,11 +70,10 @@ class Page:
         document.title = "seaecho explorer"
         document.template = resources.files(__package__).joinpath("page.html").read_text("utf-8")
 
-    def _header(self, starts: dict[str, Start]) -> Row:
-        folder, labels = self._session.folder, list(starts)
-        start = Select(name="start", options=labels, value=labels[0], stylesheets=[STYLE])
-        start.update(margin=3, width=250)
-        self._on(start, "value", lambda _, label: starts[label]())
+    def _header(self) -> Row:
+        folder = self._session.folder
+        self._start = Select(name="start", stylesheets=[STYLE], margin=3, width=210)
+        self._on(self._start, "value", self._restarted)
 
         def loading(add: Any) -> Callable[[Any], None]:
             return lambda files: self._ask(lambda state: add(state, files()))
@@ -83,14 +87,21 @@ class Page:
 
         return _row(
             text("Start from", sizing_mode=None, margin=3),
-            start,
-            button("Reset", self._asking(lambda _: starts[str(start.value)]())),
+            self._start,
+            button("Reset", self._asking(lambda state: self._restarted(state, self._start.value))),
+            upload_button("Load scenario…", loading(lambda _, files: folder.with_scenario(files))),
             upload_button("Load waves…", loading(folder.with_waves)),
             upload_button("Load a measured spectrum…", loading(folder.with_measured)),
             download_button("Save scenario", scenario),
             download_button("Save CSV", data),
             name="header",
         )
+
+    def _restarted(self, state: State, label: Any) -> State:
+        """The start that has this label. Any other label is that of the loaded scenario."""
+        if label in self._starts:
+            return self._starts[label]().but(start=label)
+        return self._session.folder.opened(state.start) if isinstance(state.start, Path) else state
 
     def _views(self) -> Row:
         self._view = _choice(list(_VIEWS.values()), "view")
@@ -108,8 +119,9 @@ class Page:
 
         self._coupling = choice("coupling", COUPLINGS, list(COUPLINGS))
         self._orders = choice("orders", _ORDERS.values(), list(_ORDERS))
+        self._terms = choice("components", _TERMS, list(_TERMS.values()))
         heading = text("<b>Theory</b>", margin=(0, 4))
-        parts = heading, self._coupling, self._orders
+        parts = heading, self._coupling, self._orders, self._terms
         return Column(*parts, name="theory", sizing_mode="stretch_width")
 
     def _extras(self) -> Column:
@@ -201,6 +213,11 @@ class Page:
     def _follow(self, screen: Screen) -> None:
         state, used = screen.state, screen.good.theory
         self._sliders.show(screen.groups)
+        loaded = [f"Loaded: {state.start.name}"] if isinstance(state.start, Path) else []
+        labels = [*loaded, *self._starts]
+        self._start.update(
+            options=labels, value=state.start if state.start in labels else labels[0]
+        )
         self._view.active = list(_VIEWS).index(state.verb)
         self._link.update(
             options=[(str(n), name) for n, name in enumerate(screen.links)],
@@ -210,6 +227,9 @@ class Page:
         theory = used | state.scenario.model.build()
         self._coupling.active = list(COUPLINGS).index(theory["coupling"])
         self._orders.active = list(_ORDERS).index(theory["orders"])
+        drawn = set(screen.good.curves.levels) & set(COMPONENTS)  # which has no antenna ashore
+        terms = [set(each) == (drawn or set(theory["components"])) for each in _TERMS.values()]
+        self._terms.active = terms.index(True) if any(terms) else None
 
 
 def _messages(screen: Screen) -> str:
@@ -228,7 +248,7 @@ def _messages(screen: Screen) -> str:
     if rest := [message for message in warned if message not in firsts]:
         markup += f"<details><summary>{len(rest)} more of the same kind</summary>"
         markup += f"{listed('Warning', rest)}</details>"
-    return markup + listed("Note", screen.state.notes)
+    return markup + listed("Note", (*screen.state.notes, *screen.good.notes))
 
 
 def _row(*parts: Any, **options: Any) -> Row:

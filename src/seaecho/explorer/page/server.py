@@ -2,9 +2,12 @@
 
 import asyncio
 import atexit
+import collections
 import html
+import secrets
 import tempfile
 import threading
+import weakref
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Any, Self
@@ -26,12 +29,14 @@ from seaecho.explorer.session import WORKER, Session
 from seaecho.explorer.starts import starts
 
 _LOOPBACK = "127.0.0.1"
+_FRAMED = "notebook"  # a second name of the latest page that is in a frame
+_CLOSED_TABS = 20  # the last so many can still be opened again as they were
 # The browser itself then refuses to fetch anything from elsewhere. Bokeh's callbacks are inline.
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 
 
 class Explorer:
-    """A running explorer. Each tab that opens its `url` has a state of its own."""
+    """A running explorer. Each tab that opens its `url` keeps a state of its own."""
 
     def __init__(self, scenario: Path | None, port: int) -> None:
         try:
@@ -44,11 +49,14 @@ class Explorer:
         self.url = f"http://{_LOOPBACK}:{self._port}/"
         self._folder = tempfile.TemporaryDirectory(prefix="seaecho-", ignore_cleanup_errors=True)
         self._starts, self._thread = starts(scenario), None
+        self._tabs = weakref.WeakValueDictionary[str, Session]()
+        self._closed = collections.deque[Session](maxlen=_CLOSED_TABS)
         atexit.register(self.close)
         try:
             # A scenario that cannot be shown is refused here, and the kernels are made ready.
             start, folder = next(iter(self._starts.values())), Folder(Path(self._folder.name))
             self._first = WORKER.submit(Session, start, folder).result()
+            folder.offered.update(self._first.screen.state.scenario.files())
             ready: Future[None] = Future()
             thread = threading.Thread(target=asyncio.run, args=[self._serve(ready)], daemon=True)
             thread.start()
@@ -84,7 +92,7 @@ class Explorer:
         return (
             f'<iframe src="{self.url}" title="seaecho explorer" '
             'style="width: 100%; height: 960px; border: 1px solid #ddd"></iframe>'
-            f'<a href="{self.url}" target="_blank">Open it in a tab of its own</a>'
+            f'<a href="{self.url}?tab={_FRAMED}" target="_blank">Open it in a tab of its own</a>'
         )
 
     async def _serve(self, ready: "Future[None]") -> None:
@@ -104,9 +112,19 @@ class Explorer:
         await http.close_all_connections()
 
     def _open_page(self, document: Document) -> None:
-        folder = Folder(Path(self._folder.name))
-        document.on_session_destroyed(lambda _: folder.close())
-        Page(document, self._first.copy(folder), self._starts)
+        """A page puts its name in its address. One that comes by that address starts as a copy."""
+        context: Any = document.session_context
+        earlier = context.request.arguments.get("tab", [b""])[0].decode(errors="replace")
+        # A reload of Jupyter makes its frame anew, from the bare address.
+        if framed := context.request.headers.get("Sec-Fetch-Dest") == "iframe":
+            earlier = earlier or _FRAMED
+        session = WORKER.submit(self._tabs.get(earlier, self._first).copy).result()
+        self._tabs[name := secrets.token_hex(8)] = session
+        if framed:
+            self._tabs[_FRAMED] = session
+        document.template_variables["tab"] = name
+        document.on_session_destroyed(lambda _: self._closed.append(session))
+        Page(document, session, self._starts)
 
 
 class _Guarded(BokehTornado):

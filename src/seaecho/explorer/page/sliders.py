@@ -23,7 +23,10 @@ _SLIDER = """
 .noUi-touch-area { margin: -10px; padding: 10px; box-sizing: content-box; }
 """
 _REMOVE = f".bk-btn {{ border: none; padding: 0 4px; color: {GREY}; background: none; }}"
-_VALUE = "return top && tick >= slider.end ? top : Number(tick.toFixed(2)) + unit"
+_VALUE = """
+if (stops) return stops[Math.round(tick)]
+return top && tick >= slider.end ? top : Number(tick.toFixed(2)) + unit
+"""
 
 
 class Sliders:
@@ -38,7 +41,10 @@ class Sliders:
         self._sliders: dict[str, Slider] = {}
 
     def show(self, groups: list[Group]) -> None:
-        layout = [(each.title, each.table, [c.key for c in each.controls]) for each in groups]
+        layout = [
+            (title, table, [(c.key, c.label, len(c.stops or ())) for c in controls])
+            for title, controls, table in groups
+        ]
         if layout != self._layout:
             self._layout, self._sliders = layout, {}
             self.column.children = [part for group in groups for part in self._made(group)]
@@ -49,8 +55,8 @@ class Sliders:
                 slider.value = slider.end
             elif not math.isclose(slider.value, control.value, abs_tol=1e-6):
                 slider.update(start=control.low, end=control.high, value=control.value)
-            if control.key.endswith(".index"):
-                slider.end = control.high
+            if slider.format.args["stops"] != control.stops:  # another file's, or a drifter's
+                slider.format = _format(slider, control)
 
     def _made(self, group: Group) -> list[Any]:
         heading: list[Any] = [text(f"<b>{html.escape(group.title)}</b>")]
@@ -69,15 +75,20 @@ class Sliders:
             step=control.step,
             value=control.value,
             bar_color=BLUE,
+            tooltips=False,  # the title has the value
             sizing_mode="stretch_width",
             margin=(1, 12),
             stylesheets=[STYLE, _SLIDER],
         )
-        words = {"slider": slider, "top": control.top, "unit": control.unit}
-        slider.format = CustomJSTickFormatter(args=words, code=_VALUE)
+        slider.format = _format(slider, control)
 
         def moved(attr: str, old: float, new: float) -> None:
             self._slid(control.key, None if control.top and new >= slider.end else new)
 
         slider.on_change("value", moved)
         return slider
+
+
+def _format(slider: Slider, control: Control) -> CustomJSTickFormatter:
+    words = {"slider": slider, "top": control.top, "unit": control.unit, "stops": control.stops}
+    return CustomJSTickFormatter(args=words, code=_VALUE)
