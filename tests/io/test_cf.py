@@ -48,23 +48,22 @@ REPEATED = (
 ELAPSED_TIME = "Coordinate variable 'time' should have standard_name='time'"
 
 
-@pytest.fixture(scope="module", autouse=True)
-def checker_with_a_memory():
-    """The checker asks a file the same few questions hundreds of times, and rereads its table."""
+@functools.cache
+def speed_up_the_checker():
+    """It asks a file the same few questions hundreds of times, and rereads its table of names."""
 
     def remembering(question):
         answer = functools.cache(question)
         return lambda *arguments: copy.copy(answer(*arguments))
 
     CheckSuite.load_all_available_checkers()
-    with pytest.MonkeyPatch.context() as patch:
-        for name in REPEATED:
-            patch.setattr(util, name, remembering(getattr(util, name)))
-        yield
+    for name in REPEATED:
+        setattr(util, name, remembering(getattr(util, name)))
 
 
 def findings(path, *, least=BaseCheck.LOW):
     """What the checker holds against a file. It uses its own table of names, and no network."""
+    speed_up_the_checker()
     suite = CheckSuite()
     with netCDF4.Dataset(path) as dataset:
         results, crashes = suite.run_all(dataset, ["cf:1.10"])["cf:1.10"]
