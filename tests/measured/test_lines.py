@@ -5,7 +5,9 @@ from scipy.stats import gamma
 
 import seaecho as se
 from seaecho.measured.lines.narrow import find_lines
+from seaecho.measured.lines.shape import Shape
 from seaecho.measured.scatter import deviance, estimate_bin_scatter
+from tests.retrieval import field
 from tests.retrieval.synthetic import observe
 
 SEA, LOOK = se.pierson_moskowitz(7, wind_from=60), se.Look(half_angle=20, normal=0)
@@ -63,6 +65,30 @@ def test_a_ship_and_land_stronger_than_the_lines_are_not_taken_for_them():
         [5, 99]
     )
     assert find_lines(measured, 13e6, np.inf).current == pytest.approx(0.4, abs=0.03)
+
+
+def test_a_faint_line_shows_after_enough_averages():
+    lines = find_lines(spectrum(snr=6, averages=200), 13e6, np.inf)
+    assert lines.current == pytest.approx(0.4, abs=0.03)
+
+
+def test_a_current_beyond_the_search_is_named():
+    with pytest.raises(se.InputError, match="beyond the fastest current"):
+        find_lines(spectrum(outward=3.3), 13e6, np.inf)
+
+
+def test_a_front_gives_both_lines_a_branch_which_is_no_swell():
+    power = sum(x.power / x.power.max() for x in (spectrum(outward=v, blur=2) for v in (0.4, -0.9)))
+    lines = find_lines(se.MeasuredSpectrum(DOPPLER, power, look=LOOK), 13e6, np.inf)
+    assert lines.shape is Shape.SPREAD and np.ptp(lines.extent) > 1.3 * abs(lines.shift_per_speed)
+
+
+@pytest.mark.parametrize("seed", [1015, 1023])
+def test_a_sidelobes_line_does_not_move_the_current(seed):
+    """In one it pairs with the stronger line's sideband, and in the other it joins the weaker."""
+    (measured, _), radar, truth = field.trial(seed)
+    outward = truth["current_speed"] * np.cos(np.radians(truth["current_toward"] - measured.normal))
+    assert find_lines(measured, **radar).current == pytest.approx(outward, abs=0.1)
 
 
 @pytest.mark.parametrize("averages", [1, 4, 100])

@@ -11,7 +11,7 @@ import xarray as xr
 
 import seaecho as se
 from seaecho.radar.crossed_loop import ideal_loops, pattern_dataset, pattern_sector
-from seaecho.signal.cross_spectra import covariance, cross_spectra_dataset, seasonde_doppler
+from seaecho.signal.cross_spectra import covariance, cross_spectra_variables, seasonde_doppler
 from tests.retrieval.synthetic import THEORY, random_sea, turn
 from tests.support import ROOT
 
@@ -79,7 +79,9 @@ def files_of(echo, frequency, random, *, files=6, averages=4, snr=45, rise=10):
     draws = 0.54 * draws - 0.23 * (np.roll(draws, 1, axis=2) + np.roll(draws, -1, axis=2))
     matrices = draws @ draws.conj().swapaxes(-1, -2)
     dims = ("time", "range", "doppler")
-    spectra = cross_spectra_dataset(1e-6 * matrices / np.abs(matrices).max(), dims, "1")
+    spectra = xr.Dataset(
+        cross_spectra_variables(1e-6 * matrices / np.abs(matrices).max(), dims, "1")
+    )
     return (
         spectra.assign(
             power=(dims, spectra["cross_spectra_real"].values[..., 2, 2]),

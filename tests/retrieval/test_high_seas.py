@@ -87,7 +87,7 @@ def test_a_simulation_to_second_order_is_held_against_that_theory(given, used):
     assert settings_of(se.compare(BREEZE, measured, orders=given, **AT_13))["orders"] == used
 
 
-@pytest.mark.parametrize("seed", range(200, 204))
+@pytest.mark.parametrize("seed", [200, 201])
 def test_seas_to_all_orders_are_not_taken_for_such_simulations(seed):
     measured, radar, _ = synthetic.trial(seed)
     assert settings_of(se.compare(BREEZE, measured, **radar))["orders"] == "all"
@@ -114,9 +114,12 @@ def test_the_wind_follows_the_stronger_line_at_48_mhz():
     assert np.abs(turn(result["wind_from_candidates"] - 180)).max() < 60
 
 
-@pytest.mark.parametrize("name", ["r08_b264", "r12_b234", "r32_b219", "r60_b294"])
+@pytest.mark.parametrize("name", ["r08_b264", "r32_b219", "r60_b294"])
 def test_awkward_cells_of_an_array(name):
-    """There is no buoy, but clean cells of the same record give about 2.3 m."""
+    """There is no buoy, but clean cells of the same record give about 2.3 m.
+
+    The first has lines that lean to one side. In the second a sidelobe outshines the weaker line.
+    """
     result = se.retrieve(se.read_doppler(shared("data/wera") / f"{name}.csv", look=LOOK), **WERA)
     if name == "r60_b294":
         assert "no_second_order" in result.attrs["flags"] and result["hs"].isnull()

@@ -37,6 +37,27 @@ def test_a_clipped_spectrum_is_flagged_but_not_a_rounded_simulation():
     assert not flags(se.MeasuredSpectrum(DOPPLER, rounded, look=measured.look))
 
 
+@pytest.mark.parametrize("blur", [0, 1.5])
+def test_a_narrow_look_on_a_seasondes_bins_is_no_wide_beam(blur):
+    """An ordinary axis of 512 bins at 2 Hz has those bins once it is reversed."""
+    assert not flags(spectrum(doppler=-np.fft.fftshift(np.fft.fftfreq(512, 0.5))[::-1], blur=blur))
+
+
+@pytest.mark.parametrize(
+    ("mask", "stronger"), [((0.33, 0.43), True), ((0.2, 0.6), True), ((-0.5, -0.2), False)]
+)
+def test_a_mask_over_the_stronger_line_is_flagged(mask, stronger):
+    whole = spectrum()
+    raised = flags(se.MeasuredSpectrum(DOPPLER, whole.power, look=whole.look, mask=[mask]))
+    assert set(raised) == {"one_line", "masked_line"} if stronger else set(raised) == {"one_line"}
+
+
+def test_a_sidelobe_that_outshines_a_line_is_no_wrong_frequency():
+    measured = spectrum(blur=1)
+    measured.power[:200] += 3 * np.roll(measured.power, 6)[:200]
+    assert "line_spacing" not in flags(measured)
+
+
 def test_three_looks_must_agree_on_the_current():
     first, second, third = (spectrum(normal) for normal in (0, 120, 310))
     assert not flags(first, second, third)

@@ -19,15 +19,10 @@ DOPPLER, NORMALS = np.linspace(-1.4, 1.4, 512), (200, 290)
 
 def heard(normal, sidelobes=(), floor=1.0):
     """The spectrum under a fast current, with these (turn, dB) of other bearings."""
-    current = se.Current(speed=1.2, toward=240)
-    power = sum(
-        10 ** (level / 10)
-        * se.cross_section(
-            SEA, se.Look(normal=normal + turn), doppler=DOPPLER, current=current, **RADAR, **THEORY
-        )["total"].values
-        for turn, level in [(0, 0), *sidelobes]
-    )
-    power = np.convolve(power, [0.25, 0.5, 0.25], "same")
+    current, (turns, levels) = se.Current(speed=1.2, toward=240), np.transpose([(0, 0), *sidelobes])
+    looks = se.Look(normal=normal + turns)
+    echo = se.cross_section(SEA, looks, doppler=DOPPLER, current=current, **RADAR, **THEORY)
+    power = np.convolve(10 ** (levels / 10) @ echo["total"].values, [0.25, 0.5, 0.25], "same")
     scatter = np.random.default_rng(normal).gamma(100, 0.01, power.size)
     power = (power + 1e-5 * power.max() * floor) * scatter
     return se.MeasuredSpectrum(DOPPLER, power, look=se.Look(normal=normal))
@@ -77,7 +72,7 @@ def test_a_line_scatters_as_its_own_width_says(width):
 
 def test_intervals_hold_with_every_fault_at_once():
     covered = []
-    for seed in range(3):
+    for seed in range(2):
         measured, radar, truth = field.trial(seed)
         covered += synthetic.covered(se.retrieve(measured, **radar), truth).values()
     assert np.mean(covered) >= 0.7

@@ -4,10 +4,12 @@ import warnings
 
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 
 import seaecho as se
 from seaecho.measured.lines.narrow import find_lines
+from seaecho.measured.qc import reason_counts
 from seaecho.radar.crossed_loop import loop_response
 from seaecho.retrieval.forward.sea_model import SeaModel
 from seaecho.retrieval.forward.wide_beam.arrivals import power_by_bearing
@@ -142,11 +144,57 @@ def test_a_wide_beam_given_as_a_narrow_look_is_flagged(hour):
     assert "wide_beam" not in flags(doppler[1:], sheared)
 
 
+@pytest.mark.parametrize("mask", [(0.3, 0.42), (-0.42, -0.3), (0, 1), (-0.38, -0.35)])
+def test_loops_with_a_masked_line_give_no_waves(hour, mask):
+    with pytest.warns(se.ValidityWarning, match="masked or blank where a Bragg line"):
+        found = se.retrieve(hour.isel(time=[0]), mask=[mask], **LOOPS)
+    assert found["hs"].isnull() and reason_counts(found["quality_flags"]) == {"masked_line": 1}
+
+
+def test_a_current_above_the_limit_is_not_blamed_on_the_echo(hour):
+    fast = hour.isel(time=[0]).roll(doppler=30)
+    with pytest.warns(se.ValidityWarning, match="its Bragg lines beyond .* Raise max_current"):
+        assert se.retrieve(fast, max_current=0.5, **LOOPS)["hs"].isnull()
+
+
+def test_a_sector_may_be_the_whole_circle(hour):
+    ideal = se.CrossedLoop(gain_dbi=0, boresight=10).pattern
+    assert files_with(hour, pattern=ideal, sector=(-180, 180)).channels().spectrum.sector[1] == 360
+    cut = files_with(hour, pattern=PATTERN, sector=(-180, 180)).channels().spectrum.sector
+    assert cut == pytest.approx((170, 180))
+
+
+def test_a_bistatic_links_files_are_refused(hour):
+    with pytest.raises(se.InputError, match="bistatic link"):
+        se.retrieve(hour.assign_attrs(transmitter_latitude=40.0), **LOOPS)
+
+
+def test_an_arrays_range_cells_are_moved_to_one_current():
+    """Each cell is the same echo, under a current that grows by two bins from cell to cell."""
+    samples = se.read_radar(EXAMPLES / "array.USORT", spacing=10.9).isel(range=[1, 1, 1])
+    samples = samples.assign_coords(range=[10e3, 11e3, 12e3])
+    series = samples["in_phase"] + 1j * samples["quadrature"]
+    files = files_with(samples, sector=(255, 265))
+    plain = files.beam_spectra(files.currents(np.inf), np.array([260.0]))[0]
+    seconds = (samples["time"] - samples["time"][0]) / np.timedelta64(1, "s")
+    shifts = 2 * plain.bin_width * xr.DataArray([-1, 0, 1], dims="range")
+    series = series * np.exp(2j * np.pi * shifts * seconds)
+    files = files_with(
+        samples.assign(in_phase=series.real, quadrature=series.imag), sector=(255, 265)
+    )
+    sheared = files.beam_spectra(files.currents(np.inf), np.array([260.0]))[0]
+    assert sheared.power.max() == pytest.approx(plain.power.max(), rel=0.05)
+
+
 def test_an_arrays_waves_share_the_grid_of_its_currents():
     samples = se.read_radar(EXAMPLES / "array.USORT", spacing=10.9)
     with warnings.catch_warnings(record=True, action="always") as said:
         found = se.retrieve(samples, sector=(240, 265))
     assert found["hs"].dims == found["normal_current"].dims == ("time", "range", "bearing")
+    assert found["hs"].attrs["ancillary_variables"] == "qc_flag qc_reasons"
+    assert set(found["normal_current"].attrs["ancillary_variables"].split()) == {
+        name for name in found if name.startswith("current_qc")
+    }
     assert found["wave_cell_bearing"].values.tolist() == [245] * 3 + [260] * 3
     assert np.unique(found["hs"]).size <= 2 and any("wave cells" in str(w.message) for w in said)
     assert_allclose(

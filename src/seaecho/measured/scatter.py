@@ -7,8 +7,11 @@ import numpy as np
 from scipy.special import gammainccinv
 
 _MOST_AVERAGES = 1e4  # a spectrum with no scatter counts as this many
-_ENOUGH_BINS = 80
-_LAGS = np.arange(-12, 13)
+_ENOUGH_BINS = 80  # to measure the scatter by
+_LAGS = np.arange(-12, 13)  # bins, beyond which no window makes them alike
+_APART = (3, 4, 5)  # bins; neighbours this far off are nearly independent
+_MOST_CORRELATION = 0.85  # that of a Blackman-Harris window, and a little more
+_PEAK = 30  # times the median square, or 3.7 standard deviations; a sharper bend is a peak's
 
 
 class BinScatter(NamedTuple):
@@ -23,13 +26,18 @@ class BinScatter(NamedTuple):
         return float(np.sum(self.correlation ** (_LAGS**2)))
 
     @property
+    def median(self) -> float:
+        """The median of a bin over its mean."""
+        return self.upper_quantile(1 / 2)
+
+    @property
     def window_width(self) -> float:
         """The standard deviation in bins to which such a window spreads a tone."""
         return 0.5 / math.sqrt(-math.log(self.correlation)) if self.correlation else 0.0
 
     def variance(self, weights: np.ndarray) -> float:
         """The variance of a weighted sum of neighbouring bins, each of mean one."""
-        shared = np.convolve(weights, self.correlation ** (_LAGS**2))[12:-12]
+        shared = np.convolve(weights, self.correlation ** (_LAGS**2))[_LAGS[-1] : _LAGS[0]]
         return float(shared @ weights) / self.averages
 
     def upper_quantile(self, probability: float, bins: int = 1) -> float:
@@ -45,10 +53,10 @@ def estimate_bin_scatter(
     level = np.log(power)
     if np.isfinite(level[smooth]).sum() >= _ENOUGH_BINS:
         level = np.where(smooth, level, np.nan)
-    near, far = _roughness(level, [1]), _roughness(level, [3, 4, 5])
+    near, far = _roughness(level, (1,)), _roughness(level, _APART)
     if far < 1 / _MOST_AVERAGES:
         return BinScatter(averages or _MOST_AVERAGES, 0.0)
-    trials = np.linspace(0.85, 0, 50)
+    trials = np.linspace(_MOST_CORRELATION, 0)
     correlation = float(np.interp(near / far, 1 - (4 * trials - trials**4) / 3, trials))
     if correlation < 2 / math.sqrt(np.isfinite(level).sum()):  # no more than chance gives
         correlation, far = 0.0, (near + far) / 2
@@ -56,13 +64,13 @@ def estimate_bin_scatter(
     return BinScatter(averages or max(1 / far + 0.5, 1.0), correlation)
 
 
-def _roughness(level: np.ndarray, lags: list[int]) -> float:
+def _roughness(level: np.ndarray, lags: tuple[int, ...]) -> float:
     """The variance that independent bins need to give these second differences, peaks aside."""
     bends = np.concatenate([level[2 * n :] - 2 * level[n:-n] + level[: -2 * n] for n in lags])
     squares = bends[np.isfinite(bends)] ** 2 / 6
     if not squares.size:
         return 0.0
-    return float(squares[squares <= 30 * np.median(squares)].mean())  # within 3.7 deviations
+    return float(squares[squares <= _PEAK * np.median(squares)].mean())
 
 
 def deviance(ratio: np.ndarray) -> np.ndarray:
@@ -76,4 +84,4 @@ def deviance(ratio: np.ndarray) -> np.ndarray:
 
 def deviance_slope(ratio: np.ndarray, residual: np.ndarray) -> np.ndarray:
     """The derivative of a `deviance` residual by the logarithm of its ratio."""
-    return np.divide(ratio - 1, residual, out=np.ones_like(ratio), where=np.abs(residual) > 1e-5)
+    return np.divide(ratio - 1, residual, out=np.ones_like(ratio), where=~np.isclose(ratio, 1))

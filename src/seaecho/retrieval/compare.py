@@ -15,9 +15,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from seaecho.currents.radials import BUILT_IN_LAND
 from seaecho.errors import InputError
+from seaecho.measured.lines.finder import SIGNS
 from seaecho.measured.lines.narrow import Lines, floor_level
-from seaecho.measured.lines.search import SIGNS
 from seaecho.measured.lines.shape import Shape
 from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.ocean.sea import Sea, SeaLike
@@ -29,7 +30,7 @@ from seaecho.retrieval.fit.third_order import lacks_third_order
 from seaecho.retrieval.forward.wide_beam.overlay import wide_overlay
 from seaecho.retrieval.forward.wide_beam.spectra import WideSpectra
 from seaecho.retrieval.inputs import COMPONENTS, COUPLING, checked_inputs, to_second_order
-from seaecho.retrieval.radar_files import BUILT_IN_LAND, RadarFiles, refuse_radar_keywords
+from seaecho.retrieval.radar_files import RadarFiles, refuse_radar_keywords
 from seaecho.retrieval.report.fit_flags import warn_of_flags
 from seaecho.retrieval.report.line_flags import line_flags
 from seaecho.retrieval.report.look_variables import look_variables

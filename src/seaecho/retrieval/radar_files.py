@@ -12,22 +12,24 @@ from numpy.typing import ArrayLike
 
 from seaecho import checks
 from seaecho.constants import SPEED_OF_LIGHT
-from seaecho.currents.radials import matching_pattern, radials
+from seaecho.currents.cells import position_in
+from seaecho.currents.quality import Quality
+from seaecho.currents.radials import radials
+from seaecho.currents.receivers import matching_pattern
 from seaecho.errors import InputError, warn
 from seaecho.geometry.look import Look
-from seaecho.geometry.position import Position, checked_sector, compass
+from seaecho.geometry.position import checked_sector, compass
 from seaecho.measured.spectrum import MAX_LOOKS, MeasuredSpectrum
 from seaecho.propagation.land import Land, open_bearings
-from seaecho.propagation.land_mask import LandMask
 from seaecho.radar.crossed_loop import loop_response, pattern_sector
 from seaecho.retrieval.forward.wide_beam.spectra import Channels
 from seaecho.signal.beamforming import form_beams
 from seaecho.signal.cross_spectra import covariance
 
 # Waves need more averaging than currents do. A wave cell is about a beam wide.
-_CELL_LENGTH, _BEAMS_TO_A_CELL = 4500.0, 3
-BUILT_IN_LAND = LandMask()
-_LEAST_SEA = 20  # degrees
+_CELL_LENGTH, _BEAMS_TO_A_CELL = 4500.0, 3  # m; and beams 5 degrees apart
+_LEAST_SEA = 20  # degrees; less is no wide beam, but a mistake
+_SAME_FREQUENCY = 0.01  # the share by which a nominal frequency differs
 _BEYOND_PATTERN = 0.15  # the share of a sector that may lie outside the pattern unremarked
 
 
@@ -42,6 +44,7 @@ class RadarFiles:
     mask: ArrayLike | None
     first_order: str
     max_current: float
+    quality: Quality | None = None
 
     @property
     def is_array(self) -> bool:
@@ -59,18 +62,21 @@ class RadarFiles:
                 "These files are of a bistatic link, whose half angle changes with the bearing, "
                 "and waves cannot be found from them. radials gives their currents."
             )
-        if stated is not None and abs(checks.number(stated, "frequency") / own - 1) > 0.01:
+        if (
+            stated is not None
+            and abs(checks.number(stated, "frequency") / own - 1) > _SAME_FREQUENCY
+        ):
             warn(f"frequency is {stated:g} Hz, but the files' own {own / 1e6:.5g} MHz is used.")
         return own
 
     def settings(self) -> dict[str, Any]:
         pattern = None if self.pattern is None else self.pattern.attrs
-        names = "sector", "land", "mask", "first_order", "max_current"
+        names = "sector", "land", "mask", "first_order", "max_current", "quality"
         return {"pattern": pattern} | {name: getattr(self, name) for name in names}
 
     def currents(self, depth: float) -> xr.Dataset:
         """The one map of radial currents."""
-        names = "pattern", "sector", "first_order", "max_current"
+        names = "pattern", "sector", "land", "mask", "first_order", "max_current", "quality"
         options = {name: getattr(self, name) for name in names}
         return radials(self.measured, depth=depth, merge=True, **options)
 
@@ -96,15 +102,13 @@ class RadarFiles:
     def _sea_bearings(self, pattern: xr.Dataset) -> np.ndarray:
         """Those at each degree that lie on the sea and in the pattern, clockwise."""
         first, width = pattern_sector(pattern)
-        site = pattern.attrs | self.measured.attrs
-        position = {name: site.get(name, 0.0) for name in ("latitude", "longitude")}
         sea = np.empty(0)
         if self.sector is not None:
             start, span = checked_sector(self.sector)
             sea = compass(start + np.arange(0.5, span))
-        elif any(position.values()):  # a file that has no position holds zeros
+        elif site := position_in(self.measured.attrs) or position_in(pattern.attrs):
             radius = float(self.measured["range"].median())
-            sea = open_bearings(self.land, Position(**position), radius=radius)
+            sea = open_bearings(self.land, site, radius=radius)
             sea = np.roll(sea, -np.diff(sea, prepend=sea[-1:] - 360).argmax()) if sea.size else sea
         heard = sea[compass(sea - first) <= width]
         if self.sector is not None:
@@ -163,7 +167,7 @@ class RadarFiles:
             apart = (speeds - median).fillna(0).values
             cells = zip(beams["power"].values[:, n], np.round(apart * bins_per_speed), strict=True)
             power = np.array([np.roll(cell, int(bins)) for cell, bins in cells])
-            level = np.exp(np.log(power + 1e-300).mean(axis=1, keepdims=True))
+            level = np.exp(np.log(power + np.finfo(float).tiny).mean(axis=1, keepdims=True))
             mean = (power / level).mean(axis=0) * level.mean()
             name = f"{middle:.3g} km, {bearing:g} deg"
             look = Look(normal=bearing)

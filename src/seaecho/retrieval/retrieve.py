@@ -9,6 +9,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from seaecho.currents.quality import Quality
+from seaecho.currents.radials import BUILT_IN_LAND
 from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.propagation.land import Land
@@ -27,7 +29,7 @@ from seaecho.retrieval.inputs import (
     checked_theory,
     to_second_order,
 )
-from seaecho.retrieval.radar_files import BUILT_IN_LAND, RadarFiles, refuse_radar_keywords
+from seaecho.retrieval.radar_files import RadarFiles, refuse_radar_keywords
 from seaecho.retrieval.radar_states import radar_sea_state
 from seaecho.retrieval.report.dataset import fitted_sea_state
 from seaecho.retrieval.report.verdict import (
@@ -54,6 +56,7 @@ def retrieve(
     mask: ArrayLike | None = None,
     first_order: str = "file",
     max_current: float = 2.5,
+    quality: Quality | None = None,
 ) -> xr.Dataset:
     """The most probable sea and current behind one or more looks at one patch.
 
@@ -72,12 +75,13 @@ def retrieve(
         water: The water's electrical constants.
         pattern: For a compact radar's files, the loops' pattern from `read_pattern`.
         sector: For a radar's files, two bearings in degrees with sea between them, going clockwise.
-        land: Shows where a compact radar's sea is, if there is no `sector`.
+        land: Flags cells on land, and shows where a compact radar's sea is if there is no `sector`.
         mask: For a radar's files, pairs of Doppler frequencies in hertz, between which no bin is
             used.
         first_order: "file" takes the limits of the Bragg lines from each SeaSonde file that has
             them. "own" always finds them from the spectra.
         max_current: For a radar's files, the fastest current to look for, in m/s.
+        quality: For a radar's files, the thresholds of the tests of their currents.
 
     Returns:
         `hs`, `tp`, `tm01`, `waves_from`, `wind_from`, `current_speed` and `current_toward`, each
@@ -107,10 +111,10 @@ def retrieve(
     keywords: dict[str, Any] = {"coupling": coupling, "components": components, "orders": orders}
     keywords |= {"depth": depth, "water": water}
     if not isinstance(measured, xr.Dataset):
-        refuse_radar_keywords(pattern=pattern, sector=sector, mask=mask)
+        refuse_radar_keywords(pattern=pattern, sector=sector, mask=mask, quality=quality)
         result = with_current_verdict(_retrieve(measured, frequency=frequency, **keywords))
     else:
-        files = RadarFiles(measured, pattern, sector, land, mask, first_order, max_current)
+        files = RadarFiles(measured, pattern, sector, land, mask, first_order, max_current, quality)
         one = functools.partial(_retrieve, frequency=files.frequency(frequency), **keywords)
         result = radar_sea_state(files, one, checked_theory(**keywords))
     result = cf_encoded(with_wave_verdict(result))
@@ -131,7 +135,7 @@ def _retrieve(measured: Any, **keywords: Any) -> xr.Dataset:
         models = narrow_beams(looks, sea_model, theory)
     if keywords["orders"] is not None or not theory.all_orders:
         return fitted_sea_state(best_fits(sea_model, models), theory)
-    fits = likelier_fits(sea_model, models, theory)
+    fits = likelier_fits(sea_model, models)
     if fits[0].posterior.looks is not models:
         theory = to_second_order(theory)
     return fitted_sea_state(fits, theory)

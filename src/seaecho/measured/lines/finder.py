@@ -37,7 +37,7 @@ _DROP, _NULL = 100.0, 10.0  # under its peak, where a line ends, and where a dip
 _FAINTEST = 30.0  # under the stronger peak; a weaker sideband may have no line on its bearing
 _OVER_CONTINUUM = 3.0  # over the second order around it, where a line ends
 _PROMINENCE, _LONE_PROMINENCE = 12.0, 30.0  # of a line that the other line shows, or nothing does
-_LOPSIDED = 20.0  # the most by which a sideband exceeds its twin
+LOPSIDED = 20.0  # the most by which a sideband exceeds its twin
 
 
 class LineBins(NamedTuple):
@@ -71,7 +71,7 @@ def find_line_bins(
         ranges: Those of the first axis, if it runs through neighbouring range cells.
     """
     step = doppler[1] - doppler[0]
-    smooth = _smoothed(power)
+    smooth = smoothed(power)
     noise = np.fmax(_quantile(smooth, 0.25), 1e-20 * np.nanmax(smooth, initial=1e-200))
     floor = np.fmax(noise, _steady_interference(smooth, ranges))
 
@@ -107,9 +107,9 @@ def find_line_bins(
     # Where the lines lie beyond the search, it would take their second order for them.
     beyond = np.zeros(power.shape[:-1], bool)
     if not (sought | ~heard).all():
-        anywhere = _main_branch(echo, np.True_, _PAIRING * bragg)
+        anywhere = _main_branch(echo, np.ones_like(sought), _PAIRING * bragg)
         missed = anywhere.found.all(-2, keepdims=True) & (anywhere.top > _NULL * main.top)
-        missed = missed.all(axis=-2, keepdims=True)
+        missed = np.asarray(missed.all(axis=-2, keepdims=True))
         cut = main.bins & ~sought & plain & (echo.smooth > main.top / _NULL)
         beyond = (missed | cut).any(axis=(-1, -2))
         lines, possible = lines & ~missed, possible & ~missed
@@ -188,7 +188,9 @@ def _main_branch(echo: _Echo, sought: np.ndarray, pairing: np.ndarray) -> _Branc
         nearer = np.logical_or.accumulate((inside & found).any(axis=-2, keepdims=True))
         found |= (lasting > _OVER_FLOOR) & np.take_along_axis(nearer, peak, -1)
     found &= np.isfinite(top)
-    return _Branch(inside & found, shift, peak, top, found, found.any(axis=-2, keepdims=True))
+    return _Branch(
+        inside & found, shift, peak, top, found, np.asarray(found.any(axis=-2, keepdims=True))
+    )
 
 
 def _sidebands_could_explain(
@@ -208,7 +210,7 @@ def _sidebands_could_explain(
     share = _PHILLIPS * bragg**4 / (2 * np.maximum(apart, LONGEST_WAVE) ** 5)
     share = np.minimum(share, _DENSEST_SIDEBAND) * (apart >= LONGEST_WAVE) * step
     # Far from a weak line, its second order owes as much to the waves of the strong one.
-    sources = np.maximum(sources, sources[..., ::-1, :] / _LOPSIDED)
+    sources = np.maximum(sources, sources[..., ::-1, :] / LOPSIDED)
     bound = irfft(rfft(sources, size) * rfft(share), size)[..., : shifts.size]
 
     weights = np.where(main.bins, excess, 0).sum(axis=-2, keepdims=True)
@@ -221,7 +223,7 @@ def _sidebands_could_explain(
     # Waves that meet head on fill the middle of the spectrum, with no twin.
     between = np.abs(bragg * SIGNS + shifts) < _BETWEEN * bragg
     middle = _BETWEEN_SHARE * weights.sum(axis=-1, keepdims=True) * step / bragg
-    return excess < np.maximum(np.minimum(bound, _LOPSIDED * twin), between * middle)
+    return excess < np.maximum(np.minimum(bound, LOPSIDED * twin), between * middle)
 
 
 def _other_branches(echo: _Echo, plain: np.ndarray) -> np.ndarray:
@@ -263,13 +265,13 @@ def _steady_interference(smooth: np.ndarray, ranges: np.ndarray | None) -> np.nd
     return np.where(steady, levels.min(axis=0), 0)
 
 
-def _smoothed(power: np.ndarray) -> np.ndarray:
+def smoothed(power: np.ndarray, bins: int = _SMOOTHING) -> np.ndarray:
     """The running mean of the bins that are not masked; NaN in those that are."""
     usable = np.isfinite(power)
-    total = uniform_filter1d(np.where(usable, power, 0).astype(float), _SMOOTHING, axis=-1)
+    total = uniform_filter1d(np.where(usable, power, 0).astype(float), bins, axis=-1)
     if usable.all():
         return total
-    return total / np.where(usable, uniform_filter1d(usable * 1.0, _SMOOTHING, axis=-1), np.nan)
+    return total / np.where(usable, uniform_filter1d(usable * 1.0, bins, axis=-1), np.nan)
 
 
 def _quantile(power: np.ndarray, share: float) -> np.ndarray:

@@ -23,12 +23,17 @@ from seaecho.retrieval.forward.sea_model import (
 )
 
 _WIND_PEAKS = np.geomspace(0.08, 0.4, 6)  # Hz
-_YOUNG = math.log(0.25)  # a wind sea is young if it peaks above this frequency
-_WINDS_FROM = np.radians(np.arange(2.5, 360, 5))
+_WINDS_FROM = np.radians(np.arange(0, 360, 5))
 _SWELL_PEAKS = np.geomspace(0.05, 0.2, 14)
 _SWELLS_FROM = np.radians(np.arange(0, 360, 30))
 _SWELL_LEVELS = np.geomspace(0.03, 10, 5, dtype=np.float32)  # of the prior's mean
 _MOST_SYSTEMS = 3
+_ALL_ROUND = -5  # ln of the spreading of a sea that has no direction
+_BROAD = math.log(10)  # ln of the spreading of a swell that covers the step between those above
+_SAME_WAY, _SAME_PEAK = (
+    math.radians(30),
+    0.25,
+)  # in angle and in ln f, within which two systems are one
 
 Start = tuple[Parameters, Fit]  # a guess, and a fit that is near it
 
@@ -42,74 +47,42 @@ def starts(posterior: Posterior) -> list[Start]:
         nuisances = np.array([look.first_guess(grid) for look in posterior.looks])
         return posterior.at(Parameters(systems, np.empty(0), nuisances), near)
 
-    from_all_round, peaks = wind_sea(None, log_spreading=-5), _WIND_PEAKS
+    from_all_round = wind_sea(None, log_spreading=_ALL_ROUND)
     winds = [wind_sea(from_all_round, waves_from=angle) for angle in _wind_directions(posterior)]
-    if _finds_direction(posterior):
-        winds, peaks = [posterior.at(min(winds, key=lambda fit: fit.cost).guess)], peaks[::2]
+    if posterior.looks[0].lines.finds_direction:  # crossed loops have no mirror image
+        winds = [posterior.at(min(winds, key=lambda fit: fit.cost).guess)]
     alone, with_swell = [], []
     for wind in winds:
         angle = wind.guess.systems[0, WAVES_FROM]
-        seas = [wind_sea(wind, waves_from=angle, log_peak=math.log(peak)) for peak in peaks]
+        seas = [wind_sea(wind, waves_from=angle, log_peak=math.log(peak)) for peak in _WIND_PEAKS]
         with_swell += [(*each, fit) for fit in seas for each in _with_swell(fit)]
         alone.append(min(seas, key=lambda fit: fit.cost))
     chosen: list[Start] = []
     for _, guess, near in sorted(with_swell, key=lambda each: each[0]):
-        new = len(chosen) < 2 * len(winds) and not any(_aligned(guess, each) for each, _ in chosen)
-        # A young wind sea leaves the peak to a short swell, whose rough cost is overstated.
-        if new or (_is_young(guess) and not any(_is_young(each) for each, _ in chosen)):
+        if len(chosen) < 2 * len(winds) and not any(_aligned(guess, each) for each, _ in chosen):
             chosen.append((guess, near))
     return chosen + [(fit.guess, fit) for fit in alone]
 
 
-def variants(fits: list[Fit]) -> list[Start]:
-    """The best sea with its wind mirrored, with its swell turned round, with sidelobes or another
-    swell for its own, and with one more swell."""
-    posterior, best, guesses = fits[0].posterior, fits[0].guess, []
-    if not _finds_direction(posterior):
-        normals = np.radians([look.lines.spectrum.normal for look in posterior.looks])
-        mirrored = best.systems.copy()
-        mirrored[0, WAVES_FROM] = np.angle(np.exp(2j * normals).sum()) - mirrored[0, WAVES_FROM]
-        guesses.append(best._replace(systems=mirrored))
-    if len(best.systems) > 1:
-        if not _finds_direction(posterior):
-            pairs = zip(posterior.looks, best.nuisances, strict=True)
-            loud = [look.with_loud_sidelobes(nuisance) for look, nuisance in pairs]
-            turned = best.systems.copy()
-            turned[1, WAVES_FROM] += math.pi
-            guesses += [
-                best._replace(systems=turned),
-                best.wind_sea._replace(nuisances=np.array(loud)),
-            ]
-        others = [guess for _, guess in _with_swell(posterior.at(best.wind_sea, fits[0]))]
-        guesses += [g for g in others if not any(alike(g, fit.guess) for fit in fits)][:2]
-        # One swell may stand in for two, and leave no room to add the other. So share it out.
-        rivals = (fit.guess for fit in fits if not _aligned(fit.guess, best))
-        if rival := next((guess for guess in rivals if len(guess.systems) > 1), None):
-            both = np.vstack([best.systems, rival.systems[1]])
-            both[1:, LEVEL] -= math.log(2)
-            guesses.append(best._replace(systems=both))
-    guesses += [guess for _, guess in _with_swell(fits[0])[:2]]
-    return [(guess, fits[0]) for guess in guesses if len(guess.systems) <= _MOST_SYSTEMS]
+def variants(best: Fit) -> list[Start]:
+    """The best sea with one more swell, and with its swell turned round."""
+    guesses = [guess for _, guess in _with_swell(best)[:2] if len(guess.systems) <= _MOST_SYSTEMS]
+    if len(best.guess.systems) > 1:
+        turned = best.guess.systems.copy()
+        turned[1, WAVES_FROM] += math.pi
+        guesses.append(best.guess._replace(systems=turned))
+    return [(guess, best) for guess in guesses]
 
 
 def alike(one: Parameters, other: Parameters) -> bool:
     """Whether two seas have systems from the same directions, and of the same periods."""
-    return _aligned(one, other) and np.abs(one.systems - other.systems)[:, PEAK].max() < 0.25
+    return _aligned(one, other) and np.abs(one.systems - other.systems)[:, PEAK].max() < _SAME_PEAK
 
 
 def _aligned(one: Parameters, other: Parameters) -> bool:
     if one.systems.shape != other.systems.shape:
         return False
-    return bool((np.cos(one.systems - other.systems)[:, WAVES_FROM] > 0.85).all())
-
-
-def _is_young(guess: Parameters) -> bool:
-    return bool(guess.systems[0, PEAK] > _YOUNG)
-
-
-def _finds_direction(posterior: Posterior) -> bool:
-    """Crossed loops have no mirror image and no sidelobes, so they need fewer starts."""
-    return posterior.looks[0].lines.finds_direction
+    return bool((np.cos(one.systems - other.systems)[:, WAVES_FROM] > math.cos(_SAME_WAY)).all())
 
 
 def _wind_directions(posterior: Posterior) -> np.ndarray:
@@ -123,12 +96,11 @@ def _wind_directions(posterior: Posterior) -> np.ndarray:
             shares = model / model.sum(axis=0), (lines.power / lines.power.sum())[:, None]
             misfit += (np.log((shares[0] + floor) / (shares[1] + floor)) ** 2).sum(axis=0)
     if (dips := _dips(misfit)).size == misfit.size:  # no look has both its lines
-        return _WINDS_FROM[::18]
+        return np.radians(np.arange(0, 360, 90))
     best, looks = _WINDS_FROM[dips[:2]], [look.lines for look in posterior.looks]
-    if crossing_angle(looks) < PARALLEL and not _finds_direction(posterior):
+    if crossing_angle(looks) < PARALLEL and not looks[0].finds_direction:
         return best[:1]  # the other is its mirror image, and so are all its fits
-    # Looks that are nearly parallel have one dip between two optima.
-    return best if best.size == 2 else best + np.radians([-20, 20])
+    return best
 
 
 def _with_swell(fit: Fit) -> list[tuple[float, Parameters]]:
@@ -138,9 +110,6 @@ def _with_swell(fit: Fit) -> list[tuple[float, Parameters]]:
     cost = np.zeros((_SWELL_LEVELS.size, len(systems)))
     for look, errors, echo in zip(posterior.looks, posterior.errors, fit.echoes, strict=True):
         growth = 1 + _SWELL_LEVELS[:, None, None] * np.maximum(grids @ echo.by_sea.T, 0)
-        # The gain follows the lines, to which a swell's tail adds.
-        weights = echo.lines * (look.bands.high - look.bands.low) + 1e-100
-        growth /= (growth @ (weights / weights.sum()).astype(np.float32))[..., None]
         misfit = np.log(look.bands.measured / echo.total).astype(np.float32) - np.log(growth)
         residual, _ = robust_residual(misfit, errors.ordinary.astype(np.float32))
         white = residual.reshape(cost.size, -1) @ errors.single_whitening.T
@@ -169,7 +138,7 @@ def _wind_seas(sea_model: SeaModel) -> np.ndarray:
 @functools.lru_cache(maxsize=2)
 def _swells(sea_model: SeaModel) -> tuple[np.ndarray, np.ndarray]:
     """The values and the grids of swells of every period and direction."""
-    broad = SWELL._replace(log_spreading=math.log(10))
+    broad = SWELL._replace(log_spreading=_BROAD)
     kinds = [(math.log(peak), angle) for peak in _SWELL_PEAKS for angle in _SWELLS_FROM]
     systems = np.array([broad._replace(log_peak=peak, waves_from=angle) for peak, angle in kinds])
     grids = [sea_model.system(values, swell=True) for values in systems]

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from seaecho.measured.scatter import deviance, deviance_slope
-from seaecho.retrieval.fit import matrices
 from seaecho.retrieval.forward.model import ForwardModel
 from seaecho.retrieval.forward.sea_model import single_precision
 
@@ -21,6 +21,8 @@ from seaecho.retrieval.forward.sea_model import single_precision
 _ALONG_ECHO, _ALONG_LEAKAGE, _ALONG_FLOOR = 0.05, 0.015, 0.15
 _BETWEEN_BEAMS = 0.5  # how alike it is in two beams of one antenna, which overlap
 _NEAR_LINE = 0.4  # Bragg frequencies; the reach of a sideband, out to the harmonic peak
+_ERROR_SIZES = (0.3, 2)  # of the error at that reach: the least, by a line, and the most
+_ASIDE = 100  # times its variance, with which a band counts for nothing
 _LEAKAGE_ERROR = 0.5  # of ln power: skirts and strays have only roughly the shapes that we give
 _ORDINARY = 3.0  # deviations; a residual beyond this counts for less
 OUTLIER = 4.0  # and beyond this the band is set aside, as a ship or interference
@@ -56,12 +58,14 @@ class BandErrors:
 
     @functools.cached_property
     def whitening(self) -> np.ndarray:
-        return matrices.whitening(self.covariance)
+        """The triangle that makes these errors independent, and of variance one."""
+        root = np.linalg.cholesky(self.covariance)
+        return solve_triangular(root, np.eye(len(root)), lower=True, check_finite=False)
 
     @functools.cached_property
     def single_whitening(self) -> np.ndarray:
         """The same in single precision. Far from the diagonal it is nearly zero."""
-        return np.asfortranarray(single_precision(self.whitening, 1e-9))
+        return single_precision(self.whitening)
 
     def residual(self, ratio: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The residuals of ratios of measured to modelled power, and their slopes by ln ratio.
@@ -88,13 +92,17 @@ def band_errors(
     """The errors of a look's bands. One whose `misfit` in ln power is outlier is set aside."""
     bands = look.bands
     centre = (bands.low + bands.high) / 2
-    echo, leakage, along_floor = _likeness(centre.tobytes(), bands.beam.tobytes())
+    shared = np.where(bands.beam[:, None] == bands.beam, 1, _BETWEEN_BEAMS)
+    echo, leakage, along_floor = (
+        np.exp(-np.abs(centre[:, None] - centre) / reach) * shared
+        for reach in (_ALONG_ECHO, _ALONG_LEAKAGE, _ALONG_FLOOR)
+    )
 
     def alike(size: np.ndarray, likeness: np.ndarray) -> np.ndarray:
         return likeness * size * size[:, None]
 
     # The theory is surest beside a line, where long waves only move the Bragg wave to and fro.
-    error_size = np.clip(np.abs(np.abs(centre) / look.lines.bragg - 1) / _NEAR_LINE, 0.3, 2)
+    error_size = np.clip(np.abs(np.abs(centre) / look.lines.bragg - 1) / _NEAR_LINE, *_ERROR_SIZES)
     # The stronger line is the yardstick. The weaker samples a narrow trough of directions.
     weaker = bands.measured < bands.measured[bands.is_line].max(initial=0)
     error_size = np.where(bands.is_line, weaker, shares.echo * error_size)
@@ -110,20 +118,9 @@ def band_errors(
     notch = np.log(look.lines.noise / bands.measured)
     excess = np.maximum(misfit, np.minimum(-misfit, notch))
     outlier = (excess > OUTLIER * deviation) & ~bands.is_line
-    aside = np.diag(100 * deviation**2 * outlier)
+    aside = np.diag(_ASIDE * deviation**2 * outlier)
     # No ship takes power out of a line, and a fit that may miss one has lost its yardstick.
     ordinary = np.where(bands.is_line, np.inf, _ORDINARY * deviation)
     modelled = 1 - bands.variance / deviation**2
     covariance += aside
     return BandErrors(known + aside, patterns, deviation, covariance, ordinary, modelled, outlier)
-
-
-@functools.lru_cache(maxsize=4)
-def _likeness(centres: bytes, beams: bytes) -> list[np.ndarray]:
-    """How alike the errors of any two bands are: in the echo, the leakage and the floor."""
-    centre, beam = np.frombuffer(centres), np.frombuffer(beams, int)
-    apart = np.abs(centre[:, None] - centre)
-    shared = np.where(beam[:, None] == beam, 1, _BETWEEN_BEAMS)
-    return [
-        np.exp(-apart / reach) * shared for reach in (_ALONG_ECHO, _ALONG_LEAKAGE, _ALONG_FLOOR)
-    ]

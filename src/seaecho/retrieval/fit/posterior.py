@@ -7,10 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, cho_factor, cho_solve
 
 from seaecho.retrieval.fit.likelihood import BandErrors, BandShares, ErrorScales, band_errors
-from seaecho.retrieval.fit.matrices import cholesky, inverse, solved, times_triangle
 from seaecho.retrieval.forward.model import SHIFT, Echo, ForwardModel
 from seaecho.retrieval.forward.sea_model import (
     LEVEL,
@@ -27,6 +26,17 @@ from seaecho.retrieval.forward.sea_model import (
 
 # Each scale's prior is worth this many observations of this value.
 _USUAL_SCALES, _USUAL_WEIGHT = ErrorScales(0.04, 0.04, 0.04, 0.15), ErrorScales(1, 1, 1, 3)
+# The steps over which the model is nearly linear in the correction, and in a nuisance parameter.
+_LINEAR_CORRECTION, _LINEAR_NUISANCE = 0.7, 2.0
+_DAMPING = 4  # the factor by which it changes
+_SCALE_ROUNDS = 4  # after which the scales change by a few percent
+
+
+class Effort(NamedTuple):
+    """How far a descent goes: so many steps, or until one would gain less than the tolerance."""
+
+    steps: int
+    tolerance: float
 
 
 class Parameters(NamedTuple):
@@ -39,10 +49,6 @@ class Parameters(NamedTuple):
     @property
     def flat(self) -> np.ndarray:
         return np.concatenate([part.ravel() for part in self])
-
-    @property
-    def wind_sea(self) -> "Parameters":
-        return self._replace(systems=self.systems[:1])
 
     def moved(self, step: np.ndarray) -> "Parameters":
         first, second = self.systems.size, self.systems.size + self.correction.size
@@ -83,10 +89,6 @@ class Fit:
     residuals: list[tuple[np.ndarray, np.ndarray]]  # of each look, with their slopes
     cost: float  # the negative log posterior
 
-    @property
-    def anchors(self) -> list[int]:
-        return [id(echo.anchor) for echo in self.echoes]
-
     @cached_property
     def jacobians(self) -> list[np.ndarray]:
         """Of each look's residuals, as (all the values, bands), in single precision."""
@@ -106,7 +108,7 @@ class Fit:
     @cached_property
     def _derivatives(self) -> tuple[np.ndarray, np.ndarray]:
         looks = list(zip(self.posterior.errors, self.jacobians, self.residuals, strict=True))
-        white = [times_triangle(jacobian, errors.single_whitening) for errors, jacobian, _ in looks]
+        white = [jacobian @ errors.single_whitening.T for errors, jacobian, _ in looks]
         residual = np.concatenate([errors.whitening @ each for errors, _, (each, _) in looks])
         # Sums of squares in double precision cannot make the curvature indefinite.
         jacobian = np.concatenate(white, axis=1, dtype=float)
@@ -124,12 +126,12 @@ class Fit:
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        return inverse(self.curvature)
+        return _solved(self.curvature, np.eye(len(self.curvature)))
 
     @cached_property
     def minus_log_evidence(self) -> float:
         """The negative log evidence, by Laplace's method; it charges for each added system."""
-        narrowing = np.log(np.diag(cholesky(self.curvature)) * self.prior.std).sum()
+        narrowing = np.log(np.diag(np.linalg.cholesky(self.curvature)) * self.prior.std).sum()
         return self.cost + narrowing + self.posterior.cost_of_errors
 
 
@@ -148,14 +150,11 @@ class Posterior:
     def with_model_error(
         cls, sea_model: SeaModel, looks: Sequence[ForwardModel], error: float
     ) -> "Posterior":
-        """One that allows a guess this `error` in ln power, wherever there is an echo."""
+        """One that allows a guess this `error` in ln power, in every band."""
         scales, errors = ErrorScales(error, error, error, _USUAL_SCALES.correction), []
         for look in looks:
-            bands = look.bands
-            share = np.clip(1 - look.lines.noise / bands.measured, 0.3, 1)
-            beside_line = 3e-3 * bands.skirts[:, 2:].max(axis=(0, 1))
-            leak = np.minimum(beside_line / bands.measured, 1)
-            errors.append(band_errors(look, scales, BandShares(share, leak), np.zeros(share.size)))
+            none = np.zeros(look.bands.measured.size)
+            errors.append(band_errors(look, scales, BandShares(none + 1, none), none))
         return cls(sea_model, looks, scales, errors)
 
     @cached_property
@@ -182,41 +181,38 @@ class Posterior:
         guess: Parameters,
         near: Fit | None = None,
         *,
-        steps: int,
-        tolerance: float = 0.1,
+        effort: Effort,
         bar: float = math.inf,
     ) -> Fit:
-        """Levenberg and Marquardt's descent, until a step would gain less than `tolerance`, or the
+        """Levenberg and Marquardt's descent. It gives up if the
         remaining steps could not bring `minus_log_evidence` down to the `bar`."""
         fit, damping = self.at(guess, near), 1.0
         linear_steps = Parameters(
             np.tile(LINEAR_STEP, (len(guess.systems), 1)),
-            np.full(guess.correction.size, 0.7),
-            np.full(guess.nuisances.shape, 2.0),
+            np.full(guess.correction.size, _LINEAR_CORRECTION),
+            np.full(guess.nuisances.shape, _LINEAR_NUISANCE),
         ).flat
         levels = Parameters(*(np.zeros(part.shape) for part in guess))
         levels.systems[1:, LEVEL] = levels.nuisances[:, SHIFT + 1 :] = 1
-        for left in range(steps, 0, -1):
+        for left in range(effort.steps, 0, -1):
             # Gauss and Newton leave out that a level's own exponential bends, and so overshoot
             # wherever the data press a faint part down against its prior.
             bend = levels.flat * np.maximum(fit.gradient - fit.prior.gradient, 0)
             while True:
-                step = solved(fit.curvature, bend + damping / linear_steps**2, -fit.gradient)
-                if np.abs(step / linear_steps).max() < 1.5:
+                damped = fit.curvature + np.diag(bend + damping / linear_steps**2)
+                step = -_solved(damped, fit.gradient)
+                if np.abs(step / linear_steps).max() < 2:
                     break
-                damping *= 3
+                damping *= _DAMPING
             promised = float(-step @ (fit.gradient + (fit.curvature @ step + bend * step) / 2))
-            if promised * max(damping, 1) < tolerance:
+            if promised * max(damping, 1) < effort.tolerance:
                 break
-            if left < steps - 1 and fit.minus_log_evidence - left * promised > bar:
+            if left < effort.steps - 1 and fit.minus_log_evidence - left * promised > bar:
                 break
             trial = self.at(fit.guess.moved(step), fit)
-            kept = (fit.cost - trial.cost) / max(promised, 1e-12)
-            damping *= 0.25 if kept > 0.6 else 1 if kept > 0.25 else 3 if kept > 0 else 8
-            if kept > 0:
-                fit = trial
-            elif trial.anchors != fit.anchors:
-                fit = self.at(fit.guess, trial)  # its old anchor may have flattered it
+            gained = fit.cost - trial.cost
+            damping *= 1 / _DAMPING if gained > promised / 2 else _DAMPING
+            fit = trial if gained > 0 else fit
         return fit
 
     def with_fitted_scales(self, fit: Fit) -> "Posterior":
@@ -232,8 +228,8 @@ class Posterior:
         patterns = zip(*(each.patterns for each in errors), strict=True)
         parts = np.array([*(block_diag(*blocks) for blocks in patterns), free.T @ free])
         variances = np.square(self.scales)
-        for _ in range(4):
-            precision = inverse(known + np.tensordot(variances, parts, 1))
+        for _ in range(_SCALE_ROUNDS):
+            precision = _solved(known + np.tensordot(variances, parts, 1), np.eye(len(known)))
             pull = precision @ innovation
             seen = variances**2 * (parts @ pull @ pull) + np.square(_USUAL_SCALES) * _USUAL_WEIGHT
             freedom = variances * np.tensordot(parts, precision) + _USUAL_WEIGHT
@@ -273,3 +269,7 @@ class Posterior:
         gradient[PEAK : mean.size : SIZE] += too_low / LOWEST_PEAK_STD
         curvature[PEAK : mean.size : SIZE] += (too_low < 0) / LOWEST_PEAK_STD**2
         return Prior(cost, departure, std, gradient, curvature)
+
+
+def _solved(positive: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return cho_solve(cho_factor(positive, check_finite=False), right, check_finite=False)

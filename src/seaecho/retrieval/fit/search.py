@@ -6,76 +6,52 @@ from collections.abc import Sequence
 import numpy as np
 
 from seaecho.retrieval.fit.guesses import Start, alike, starts, variants
-from seaecho.retrieval.fit.posterior import Fit, Parameters, Posterior
+from seaecho.retrieval.fit.posterior import Effort, Fit, Posterior
 from seaecho.retrieval.forward.model import ForwardModel
 from seaecho.retrieval.forward.sea_model import SeaModel
 
 _NEGLIGIBLE = 12.0  # of log evidence behind the best
-_MOST_ROUNDS = 3  # of variants; another follows only if the last found a far better sea
-
-
-def rough_fits(sea_model: SeaModel, looks: Sequence[ForwardModel], *, steps: int = 6) -> list[Fit]:
-    """The optima of a few starts in a lenient posterior, the most probable first."""
-    rough = Posterior.with_model_error(sea_model, looks, 0.2)
-    return _raced(rough, [], starts(rough), steps=steps, tolerance=0.7)
+_ROUGH_ERROR = 0.2  # of ln power; about what a sea of plain systems misses a real one by
+_RIVALS = 2  # optima that are followed to the end
+# A trial need only tell optima apart: so many steps, down to a gain of so much log probability.
+TRIAL = Effort(steps=6, tolerance=0.7)
+_FULL = Effort(steps=10, tolerance=0.1)
 
 
 def best_fits(sea_model: SeaModel, looks: Sequence[ForwardModel]) -> list[Fit]:
     """The highest optima, each with the errors that suit it, the most probable first."""
-    fits = rough_fits(sea_model, looks)
-    rough = fits[0].posterior
-    for _ in range(_MOST_ROUNDS):
-        best = rough.optimised(fits[0].guess, steps=12, tolerance=0.7)
-        leaders = [(fit.guess, best) for fit in fits[1:4]]
-        fits = _raced(rough, [best], leaders, steps=6, tolerance=0.7)
-        best, fits = fits[0], _raced(rough, fits, variants(fits), steps=6, tolerance=0.7)
-        if fits[0].minus_log_evidence > best.minus_log_evidence - 2 * _NEGLIGIBLE:
-            break
+    # The systems are placed first, with no correction, in a lenient posterior.
+    rough = Posterior.with_model_error(sea_model, looks, _ROUGH_ERROR)
+    fits = _raced(rough, [], starts(rough))
+    # The starts were run on the echo of seas far from the optimum, so the leaders are run again.
+    best = rough.optimised(fits[0].guess, effort=_FULL)
+    fits = _raced(rough, [best], [(fit.guess, best) for fit in fits[1:][: _RIVALS + 1]])
+    fits = _raced(rough, fits, variants(fits[0]))
 
-    posterior, plain = rough, np.zeros(len(sea_model.correction))
-    best = rough.optimised(fits[0].guess._replace(correction=plain), fits[0], steps=4)
-    for near in (best, None):
-        posterior = posterior.with_fitted_scales(best)
-        best = posterior.optimised(best.guess, near, steps=7)
-    learnt = best.guess.nuisances - fits[0].guess.nuisances
-    rivals = [
-        (Parameters(fit.guess.systems, plain, fit.guess.nuisances + learnt), best)
-        for fit in _rivals(fits)
-    ]
-    first, *others = _raced(posterior, [best], rivals, steps=9, tolerance=0.3)
-    best = posterior.with_fitted_scales(first).optimised(first.guess, steps=10)
-    # So far the rivals have been judged by errors that were fitted to another sea.
-    others = _contenders([first, *others], _NEGLIGIBLE / 2)[1:]
-    finished = [
-        posterior.with_fitted_scales(fit).optimised(fit.guess, best, steps=3) for fit in others
-    ]
-    return _ranked([best, *finished])
+    # A rough fit may favour a false swell over a wind sea of an odd shape, so that has a try too.
+    close = [x for x in fits if x.minus_log_evidence < fits[0].minus_log_evidence + 2 * _NEGLIGIBLE]
+    alone = [fit for fit in close if len(fit.guess.systems) == 1]
+    first, *others = _ranked(list(map(_corrected, _ranked(close[:_RIVALS] + alone[:1]))))
+    best = first.posterior.with_fitted_scales(first).optimised(first.guess, effort=_FULL)
+    return _ranked([best, *others])
 
 
-def _raced(
-    posterior: Posterior, fits: list[Fit], entries: list[Start], *, steps: int, tolerance: float
-) -> list[Fit]:
+def _corrected(fit: Fit) -> Fit:
+    """A rough fit with its correction freed, and the size of each error fitted in turn with it."""
+    guess = fit.guess._replace(correction=np.zeros(len(fit.posterior.sea_model.correction)))
+    fit = fit.posterior.optimised(guess, fit, effort=TRIAL)
+    for _ in range(2):
+        fit = fit.posterior.with_fitted_scales(fit).optimised(fit.guess, fit, effort=TRIAL)
+    return fit
+
+
+def _raced(posterior: Posterior, fits: list[Fit], entries: list[Start]) -> list[Fit]:
     """These fits and the optima of some starts, ranked. A start that falls far behind is left."""
     fits = list(fits)
     for guess, near in entries:
         bar = min((fit.minus_log_evidence for fit in fits), default=math.inf) + _NEGLIGIBLE
-        fits.append(posterior.optimised(guess, near, steps=steps, tolerance=tolerance, bar=bar))
+        fits.append(posterior.optimised(guess, near, effort=TRIAL, bar=bar))
     return _ranked(fits)
-
-
-def _contenders(fits: list[Fit], margin: float = _NEGLIGIBLE) -> list[Fit]:
-    return [fit for fit in fits if fit.minus_log_evidence < fits[0].minus_log_evidence + margin]
-
-
-def _rivals(fits: list[Fit]) -> list[Fit]:
-    """The next two rough fits, and the best with another wind sea.
-
-    A rough fit has no correction, and so may favour two wrong systems over one of an odd shape.
-    """
-    best, *others = _contenders(fits, 2 * _NEGLIGIBLE)
-    rivals = _contenders(fits)[1:3]
-    other_winds = [fit for fit in others if not alike(fit.guess.wind_sea, best.guess.wind_sea)]
-    return rivals + [fit for fit in other_winds[:1] if fit not in rivals]
 
 
 def _ranked(fits: list[Fit]) -> list[Fit]:

@@ -85,7 +85,7 @@ def _runs(lines: Lines, finest: float) -> tuple[np.ndarray, np.ndarray]:
     width = np.maximum(width, max(finest, fewest * step, step))
     label = np.floor(np.cumsum(step / width) + 1e-6)
     used = lines.spectrum.usable & (place > _NEAREST) & (place < _FARTHEST)
-    label[~used | lines.strays | (np.abs(lines.spectrum.doppler) < _LAND)] = -1
+    label[~used | (np.abs(lines.spectrum.doppler) < _LAND)] = -1
     if lines.shape is not Shape.MERGED:
         label[(_from_middle(lines) <= 1).any(axis=0)] = -1
         for side, core in enumerate(lines.cores):

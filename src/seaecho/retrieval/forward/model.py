@@ -52,8 +52,5 @@ class ForwardModel(Protocol):
         gain = self.lines.power.sum() / (self.line_weights @ grid)[seen].sum()
         return np.append(math.log(gain), self.nuisance_mean[1:])
 
-    def with_loud_sidelobes(self, nuisance: np.ndarray) -> np.ndarray:
-        """Another start for them, in which leakage explains what a swell might."""
-
     def shift_and_width(self, nuisance: np.ndarray) -> tuple[float, float]:
         """The shift beyond that of the lines, and the width of a Gaussian blur, in hertz."""

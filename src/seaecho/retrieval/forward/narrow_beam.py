@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, ndtr
 
+from seaecho.measured.lines.finder import SIGNS
 from seaecho.measured.lines.narrow import Lines
-from seaecho.measured.lines.search import SIGNS
 from seaecho.measured.lines.shape import Shape
 from seaecho.retrieval.forward.bands import bands_of
 from seaecho.retrieval.forward.local_echo import SHORT_WAVES, LocalEcho, Nearby
@@ -29,7 +29,6 @@ _WIDTH_ERROR = 0.7  # of ln width, for merged lines
 _LEAK, _LEAK_STD, _MOST_LEAK = math.log(3e-4), 3.0, 0.3  # a skirt's share of its line
 # The priors of the mean gain of a sector over the main beam's, and of one sector about that mean.
 _SIDELOBES, _SIDELOBES_STD, _SECTOR_STD = math.log(1e-3), 2.0, 1.2
-_LOUDEST_SECTOR = 0.05
 # Of the model's error; an anchor's echo is off by about the square of the distance.
 _TOLERATED = 0.3
 
@@ -82,14 +81,6 @@ class NarrowBeam(ForwardModel):
         plain = copy.copy(self)
         plain._operator = self._operator.to_second_order()
         return plain
-
-    def with_loud_sidelobes(self, nuisance: np.ndarray) -> np.ndarray:
-        """The nuisance parameters, with each sector nearly as loud as the measurement allows."""
-        loudest = -np.log((self._strays / self.bands.measured).max(axis=1) + 1 / _LOUDEST_SECTOR)
-        level = loudest.mean()
-        changed = nuisance.copy()
-        changed[SIDELOBES:][: 1 + loudest.size] = level - math.log(2), *(loudest - level)
-        return changed
 
     def shift_and_width(self, nuisance: np.ndarray) -> tuple[float, float]:
         """The shift beyond that of the lines, and the width of a Gaussian blur, in hertz."""

@@ -16,8 +16,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from seaecho.compiled import hot_kernel
+from seaecho.measured.lines.finder import LONGEST_WAVE
 from seaecho.measured.lines.narrow import Lines
-from seaecho.measured.lines.search import LONGEST_WAVE
 
 DIRECTIONS = 24
 _ANCHOR = log(0.35)  # a wind sea's level and spreading are those at this frequency in hertz

@@ -66,8 +66,7 @@ def fitted_sea_state(fits: list[Fit], theory: Theory) -> xr.Dataset:
     fitted, set_aside = [], []
     for model, echo, errors in zip(models, best.echoes, best.posterior.errors, strict=True):
         fitted.append(model_on_bins(model.bands, model.lines, echo.total))
-        outliers = on_bins(model.bands, model.lines, errors.set_aside) == 1
-        set_aside.append(outliers | model.lines.strays)
+        set_aside.append(on_bins(model.bands, model.lines, errors.set_aside) == 1)
     sea = sea_variables(sea_model, grid, state, candidates, model_error(best), flags)
     result = look_variables(looks, fitted).merge(sea)
     result = result.assign(

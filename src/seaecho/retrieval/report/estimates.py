@@ -11,7 +11,6 @@ from scipy.special import ndtr, ndtri
 
 from seaecho.measured.lines.narrow import Lines, unit_normals
 from seaecho.ocean.system import TAIL_POWER
-from seaecho.retrieval.fit.matrices import cholesky
 from seaecho.retrieval.fit.posterior import Fit
 from seaecho.retrieval.forward.model import NOISE, SHIFT
 from seaecho.retrieval.forward.sea_model import SIZE, SeaModel
@@ -175,7 +174,10 @@ def _peak_period(fits: Sequence[Fit], weights: np.ndarray) -> Estimate:
     over_direction = np.repeat(np.eye(sea_model.frequency.size), sea_model.direction.size, axis=0)
     for fit, weight in zip(fits, weights, strict=True):
         if draws := round(_DRAWS * weight):
-            spectrum, root = fit.grids.sum(axis=0) @ over_direction, cholesky(_sea_covariance(fit))
+            spectrum, root = (
+                fit.grids.sum(axis=0) @ over_direction,
+                np.linalg.cholesky(_sea_covariance(fit)),
+            )
             slopes = root.T @ _slopes(fit, over_direction, None)
             # Linear in E and not in ln E, which would raise peaks where the data allow none.
             drawn = spectrum + random.standard_normal((draws, len(root))) @ slopes

@@ -3,25 +3,25 @@
 Each is a name, and a sentence with the value, the limit and the remedy.
 """
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from seaecho.errors import ValidityWarning
-from seaecho.measured.lines.first_order import first_order_bins
-from seaecho.measured.lines.narrow import Lines, unit_normals
-from seaecho.measured.lines.search import FASTEST_CURRENT, SIGNS
-from seaecho.measured.lines.shape import Shape
+from seaecho.measured.lines.finder import FARTHEST, LOPSIDED, SIGNS, find_line_bins
+from seaecho.measured.lines.narrow import FASTEST_CURRENT, Lines, unit_normals
+from seaecho.measured.lines.shape import SWELL, Shape
 from seaecho.signal.cross_spectra import seasonde_doppler
 
 Flags = dict[str, str]
 
 _SPACING_ERROR = 0.03  # a nominal frequency, such as 12 MHz for 12.25, is off by less
-_CURRENT_ERROR = 0.1  # m/s; real looks differ by less, as their patches are not quite the same
-_WIDE_BEAM_CURRENTS = 0.15  # m/s; narrow beams, at a nominal frequency, differ by less
-_WIDEST_SPACED = 0.15  # Hz; the peak of a line that is spread wider than this may lie anywhere
+_CURRENT_ERROR = 0.1  # m/s; the currents of one patch, and of real looks at it, differ by less
+_WIDE_BEAM_CURRENTS = 0.15  # m/s; a narrow beam's lines, at a nominal frequency, differ by less
+_SIGNIFICANT = 4  # standard deviations, which chance does not reach
+_SEASONDE_BINS = (512, 1024, 2048)
+_PROMINENT = 30  # times the echo around it, for a peak to pass for a line
 _CLIPPED = 0.2  # of the bins
+_ROUNDING = 0.02  # of a power; the steps of one that was written with two digits
 
 
 def line_flags(looks: Sequence[Lines]) -> Flags:
@@ -29,6 +29,7 @@ def line_flags(looks: Sequence[Lines]) -> Flags:
     checks = {
         "line_spacing": _line_spacing,
         "one_line": _one_line,
+        "masked_line": _masked_line,
         "clipped": _clipped,
         "spread_lines": _spread_lines,
         "merged_lines": _merged_lines,
@@ -46,6 +47,23 @@ def _one_line(lines: Lines) -> str:
         f"{lines.spectrum.label} shows only one Bragg line, so its current of {lines.current:+.2f} "
         "m/s rests on that line alone. Check the radio frequency and the half angle, that no mask "
         f"hides the stronger line, and that the current is below {FASTEST_CURRENT} m/s."
+    )
+
+
+def _masked_line(lines: Lines) -> str:
+    """The waves are measured against the stronger line, which has the louder sidebands."""
+    if lines.cores.any(axis=1).all():
+        return ""
+    # Each bin on the masked side is held against its mirror image on the other.
+    doppler, density = lines.spectrum.doppler - lines.shift, lines.density
+    mirror = np.interp(-doppler, doppler, density, left=np.nan, right=np.nan)
+    beside = np.abs(lines.offsets[1 - lines.stronger]) < FARTHEST * lines.bragg
+    beside &= np.maximum(density, mirror) > 2 * lines.noise
+    if not beside.any() or np.median(density[beside] / mirror[beside]) <= 1:
+        return ""
+    return (
+        f"{lines.spectrum.label} is masked or blank where its stronger Bragg line should be. The "
+        "waves are measured against that line, so they may be far off. Narrow the mask."
     )
 
 
@@ -72,13 +90,22 @@ def _merged_lines(lines: Lines) -> str:
 
 
 def _wide_beam(lines: Lines) -> str:
-    """Each line of a wide beam comes from its own bearings, and so has its own current."""
-    spectrum = lines.spectrum
-    if spectrum.sector or spectrum.half_angle:
+    """Each line of a wide beam comes from its own bearings, and so has its own currents."""
+    spectrum, doppler = lines.spectrum, lines.spectrum.doppler
+    if spectrum.sector or spectrum.half_angle or lines.shape is Shape.MERGED:
         return ""
-    if _has_seasonde_bins(spectrum.doppler):
-        sign = "the Doppler bins of a SeaSonde, which hears a whole sector at once"
-    elif apart := _currents_apart(lines):
+    # Each line's own bins, since `lines` gives both the same.
+    largest = FASTEST_CURRENT * abs(lines.shift_per_speed)
+    found = find_line_bins(lines.density, doppler, lines.bragg, largest)
+    own = found.lines & (doppler * SIGNS > 0) & (lines.density > found.top[:, None] / LOPSIDED)
+    moments = [_currents(lines, side, own[side]) for side in range(2) if own[side].any()]
+    means, spreads, variances = np.reshape(moments, (-1, 3)).T
+    # Sharp lines come of a narrow beam, whatever its bins, and of a wrong frequency if misplaced.
+    if spreads.max(initial=0) < _CURRENT_ERROR:
+        return ""
+    if _has_seasonde_bins(doppler):
+        sign = "wide lines and the Doppler bins of a SeaSonde, which hears a whole sector at once"
+    elif (apart := np.ptp(means)) > max(_WIDE_BEAM_CURRENTS, _SIGNIFICANT * variances.sum() ** 0.5):
         sign = (
             f"Bragg lines whose currents differ by {apart:.2f} m/s, as when a wide beam or loud "
             "sidelobes hear each from other bearings"
@@ -86,70 +113,50 @@ def _wide_beam(lines: Lines) -> str:
     else:
         return ""
     return (
-        f"{spectrum.label} has {sign}. Taken as one narrow look, it gives wrong waves. If its beam "
-        "is wide, give its sector in place of its normal, or give the radar's own files."
+        f"{spectrum.label} has {sign}. If its beam is wide, one narrow look gives wrong waves, so "
+        "give its sector in place of its normal, or give the radar's own files."
     )
+
+
+def _currents(lines: Lines, side: int, bins: np.ndarray) -> tuple[float, float, float]:
+    """The mean of the currents in one line, their spread, and the variance of that mean."""
+    speeds = lines.offsets[side, bins] / lines.shift_per_speed
+    shares = lines.density[bins] / lines.density[bins].sum()
+    away = speeds - (mean := shares @ speeds)
+    return mean, np.sqrt(shares @ away**2), lines.scatter.variance(shares * away)
 
 
 def _has_seasonde_bins(doppler: np.ndarray) -> bool:
-    axes = (seasonde_doppler(doppler.size, rate) for rate in (1, 2, 4))
-    return doppler.size in (512, 1024, 2048) and any(
-        np.abs(doppler - axis).max() < 0.1 * (axis[1] - axis[0]) for axis in axes
-    )
-
-
-def _currents_apart(lines: Lines) -> float:
-    """The difference between the two lines' mean currents, or zero if it means nothing."""
-    if lines.shape is Shape.MERGED or not lines.found.all():
-        return 0.0
-    doppler, fastest = lines.spectrum.doppler, FASTEST_CURRENT * abs(lines.shift_per_speed)
-    if not doppler[0] < -lines.bragg < lines.bragg < doppler[-1]:
-        return 0.0
-    # Each line's own limits, since `lines` gives both the same.
-    with warnings.catch_warnings(action="ignore", category=ValidityWarning):
-        cores = (
-            first_order_bins(lines.density, doppler, lines.bragg, fastest) & lines.spectrum.usable
-        )
-    cores = cores & (doppler * SIGNS > 0)
-    if not cores.any(axis=1).all():
-        return 0.0
-    moments = []
-    for offsets, core in zip(lines.offsets, cores, strict=True):
-        speeds = offsets[core] / lines.shift_per_speed
-        shares = np.maximum(lines.density[core] - lines.noise, 1e-30)
-        shares /= shares.sum()
-        away = speeds - (mean := shares @ speeds)
-        moments.append((mean, shares @ away**2, lines.scatter.variance(shares * away)))
-    means, spreads, errors = np.transpose(moments)
-    apart = float(np.ptp(means))
-    # Lines that are sharp and misplaced tell of a wrong radio frequency instead.
-    wide = spreads.max() ** 0.5 > apart / 4
-    return apart * bool(wide and apart > max(_WIDE_BEAM_CURRENTS, 6 * errors.sum() ** 0.5))
+    step = doppler[1] - doppler[0]
+    rate = round(step * doppler.size)  # of the sweep, in hertz
+    apart = np.abs(doppler - seasonde_doppler(doppler.size, rate)).max()
+    return doppler.size in _SEASONDE_BINS and apart < step / 2
 
 
 def _line_spacing(lines: Lines) -> str:
-    if lines.spectrum.sector:  # each line of a wide beam has the current of its own bearings
+    # Each line of a wide beam has the current of its own bearings, and a hump has no sharp peak.
+    if lines.spectrum.sector or lines.shape is Shape.MERGED:
         return ""
-    sharp = lines.shape is Shape.SHARP
-    if not sharp and (lines.shape is Shape.MERGED or np.ptp(lines.extent) > _WIDEST_SPACED):
+    peaks = []
+    for offsets, core, found in zip(lines.offsets, lines.cores, lines.found, strict=True):
+        near = lines.spectrum.usable & (np.abs(offsets) < (SWELL if found else lines.bragg / 2))
+        peaks.append(peak := np.where(near, lines.density, 0).argmax())
+        if not core.any() or lines.density[peak] < _PROMINENT * np.median(lines.density[near]):
+            return ""
+    apart, expected = float(np.ptp(lines.spectrum.doppler[peaks])), 2 * lines.bragg
+    # A line that a sidelobe outshines still shows opposite the other.
+    opposite = lines.spectrum.doppler[peaks[::-1]] + expected * SIGNS[:, 0]
+    levels = np.interp(opposite, lines.spectrum.doppler, lines.density)
+    shows = (levels > lines.density[peaks] / LOPSIDED).any()
+    if shows or abs(apart - expected) < max(
+        _SPACING_ERROR * expected, 2 * lines.spectrum.bin_width
+    ):
         return ""
-    strong, weak = lines.stronger, 1 - lines.stronger
-    near = np.abs(lines.offsets[weak]) < (0.15 if lines.found[weak] else 0.5) * lines.bragg
-    near &= lines.spectrum.usable
-    if not lines.cores[weak].any() or not near.any():
-        return ""
-    peaks = [np.where(bins, lines.density, 0).argmax() for bins in (lines.cores[strong], near)]
-    if lines.density[peaks[1]] < 30 * np.median(lines.density[near]):
-        return ""
-    apart, due = float(np.ptp(lines.spectrum.doppler[peaks])), 2 * lines.bragg
-    allowed = max(_SPACING_ERROR * due, 2 * lines.spectrum.bin_width, 3 * lines.width * sharp)
-    if abs(apart - due) < allowed:
-        return ""
-    fitting = lines.geometry.frequency / 1e6 * (apart / due) ** 2
+    fitting = lines.geometry.frequency / 1e6 * (apart / expected) ** 2
     return (
         f"{lines.spectrum.label} has two peaks {apart:.3f} Hz apart, where its Bragg lines should "
-        f"be {due:.3f} Hz apart. If they are the lines, they suit about {fitting:.1f} MHz. Check "
-        "the radio frequency, the half angle and the depth."
+        f"be {expected:.3f} Hz apart. If they are the lines, they suit about {fitting:.1f} MHz. "
+        "Check the radio frequency, the half angle and the depth."
     )
 
 
@@ -158,8 +165,8 @@ def _clipped(lines: Lines) -> str:
     floor = power.min()
     at_floor = np.mean(power == floor)
     # A simulation with even noise also rests on a floor, but comes down to it gently.
-    just_above = np.mean((power > floor) & (power < 1.02 * floor))
-    if not floor or at_floor < max(_CLIPPED, 10 * just_above):
+    just_above = np.mean((power > floor) & (power < (1 + _ROUNDING) * floor))
+    if not floor or at_floor < max(_CLIPPED, just_above / _CLIPPED):
         return ""
     return (
         f"{lines.spectrum.label} has {at_floor:.0%} of its bins at its lowest level, as if it were "
@@ -173,7 +180,7 @@ def _disagreement(looks: Sequence[Lines]) -> str:
     design = unit_normals(looks)
     currents = np.array([lines.current for lines in looks])
     misses = np.abs(currents - design @ np.linalg.lstsq(design, currents)[0])
-    limit = max(_CURRENT_ERROR, *(4 * lines.current_error for lines in looks))
+    limit = max(_CURRENT_ERROR, *(_SIGNIFICANT * lines.current_error for lines in looks))
     if misses.max() < limit:
         return ""
     return (

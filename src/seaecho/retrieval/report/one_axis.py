@@ -11,12 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from seaecho.retrieval.fit.posterior import Fit, Sector
+from seaecho.retrieval.fit.search import TRIAL
 from seaecho.retrieval.forward.sea_model import LEVEL, WAVES_FROM
 from seaecho.retrieval.report.estimates import probabilities
 
 _STEP = math.radians(30)
 # From the axis; the data can tell the far half from this one.
-_ANGLES = _STEP * (np.arange(4) + 0.5)
+_ANGLES = np.arange(_STEP / 2, math.pi / 2 + _STEP, _STEP)
 _LEAST_SHARE = 0.25  # of the sea's variance; a lower swell barely changes Hs
 _SPREADING = 0.2  # of a swell's variance that lies along an axis across its path
 
@@ -39,9 +40,7 @@ def along_the_ridge(fits: list[Fit]) -> list[Fit]:
         systems[swell, WAVES_FROM] = axis + side * angle
         systems[swell, LEVEL] += math.log(_heard(direction - axis) / _heard(angle))
         held = replace(best.posterior, sector=Sector(swell, axis + side * angle, _STEP))
-        ridge.append(
-            held.optimised(best.guess._replace(systems=systems), best, steps=6, tolerance=0.3)
-        )
+        ridge.append(held.optimised(best.guess._replace(systems=systems), best, effort=TRIAL))
 
     fits = sorted(ridge + fits[1:], key=lambda fit: _variances(fit).sum())
     median = fits.pop(int(np.searchsorted(np.cumsum(probabilities(fits)), 0.5)))

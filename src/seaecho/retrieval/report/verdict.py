@@ -16,8 +16,8 @@ from seaecho.retrieval.report.flag_bits import flag_variable
 _OF_WAVES = {
     "line_spacing": BAD,
     "masked_line": BAD,
-    "wide_beam": BAD,
     "poor_fit": BAD,
+    "wide_beam": SUSPECT,
     "one_line": SUSPECT,
     "clipped": SUSPECT,
     "looks_disagree": SUSPECT,
@@ -28,8 +28,8 @@ _OF_WAVES = {
 _OF_CURRENTS = {
     "line_spacing": BAD,
     "looks_disagree": BAD,
-    "wide_beam": BAD,
     "poor_fit": SUSPECT,
+    "wide_beam": SUSPECT,
     "one_line": SUSPECT,
     "spread_lines": SUSPECT,
 }
@@ -48,7 +48,7 @@ _FEWEST = 3  # heights, of which a median can outvote one
 def with_wave_verdict(result: xr.Dataset) -> xr.Dataset:
     """A result with `qc_flag` and `qc_reasons`. It may hold many times, and an array's cells."""
     hs, ends = result["hs"], result["hs_interval"]
-    doubt = np.sqrt(ends.isel(bound=1) / ends.isel(bound=0)).transpose(*hs.dims).values
+    doubt = np.sqrt((ends.isel(bound=1) / ends.isel(bound=0)).transpose(*hs.dims).values)
     tests: dict[str, Any] = _flag_tests(result, _OF_WAVES) | {
         "wide_interval": graded(bad=doubt > _UNKNOWN, suspect=doubt > _WILD),
         "antenna": _of_currents(result, "antenna"),

@@ -3,15 +3,17 @@
 For many times, -o x.zarr keeps memory small and resumes, and --scheduler uses a Dask cluster.
 """
 
+import functools
 from collections.abc import Iterator
 from pathlib import Path
 
 import xarray as xr
 
-from seaecho.errors import InputError
+from seaecho.errors import InputError, warn
 from seaecho.measured.qc import BAD, MEANINGS, reason_counts
 from seaecho.results import along
-from seaecho.retrieval.report.verdict import SPAN, with_wave_verdict, without_bad
+from seaecho.retrieval.radar_states import tested_in_time
+from seaecho.retrieval.report.verdict import SPAN, without_bad
 from seaecho.retrieval.retrieve import retrieve
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.series.arguments import (
@@ -36,7 +38,11 @@ def _compute(
     scenario: Scenario, store: Path | None = None, scheduler: str | None = None
 ) -> xr.Dataset:
     """Of [sea] only the depth is used: its waves and current are what is to be found."""
-    across = Across(with_wave_verdict, SPAN)
+    if scenario.quality.model_fields_set and not any(
+        x.holds_radar_files() for x in scenario.measured
+    ):
+        warn("[quality] tests the currents of a radar's own files, so it has no effect here.")
+    across = Across(functools.partial(tested_in_time, quality=scenario.quality.build()), SPAN)
     if (series := retrieved_series(scenario, store, scheduler, across)) is not None:
         return series
     if store or scheduler:
@@ -133,8 +139,8 @@ def _table(result: xr.Dataset) -> xr.Dataset:
 VERB = Verb(
     title="Sea state from measured Doppler spectra",
     uses=Uses(
-        AGAINST_SPECTRA,
-        ignores="quality measured.bearing_step_deg",
+        f"{AGAINST_SPECTRA} quality",
+        ignores="measured.bearing_step_deg",
         leaves=f"sea radar propagation {SITES}",
     ),
     compute=_compute,

@@ -77,9 +77,6 @@ class WideBeam(ForwardModel):
         plain._operators = [operator.to_second_order() for operator in self._operators]
         return plain
 
-    def with_loud_sidelobes(self, nuisance: np.ndarray) -> np.ndarray:
-        return nuisance  # there are no other bearings
-
     def shift_and_width(self, nuisance: np.ndarray) -> tuple[float, float]:
         return 0.0, 0.0
 

@@ -12,13 +12,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d
 
-from seaecho.errors import InputError
 from seaecho.geometry.look import Look
-from seaecho.measured.lines.narrow import Lines, check_bin_width
-from seaecho.measured.lines.search import FASTEST_CURRENT, SIGNS, shift_per_speed
-from seaecho.measured.lines.shape import Shape
+from seaecho.measured.lines.finder import SIGNS, smoothed
+from seaecho.measured.lines.narrow import FASTEST_CURRENT, Lines, check_bin_width
+from seaecho.measured.lines.shape import SLOPE, SWELL, Shape
 from seaecho.measured.scatter import estimate_bin_scatter
 from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.retrieval.forward.wide_beam.arrivals import line_extent, power_by_bearing
@@ -26,12 +25,14 @@ from seaecho.scattering.geometry import Geometry
 from seaecho.scattering.lag import Modulation, measured_spread
 
 _FINE = 5  # degrees between the bearings on which the lines are placed
-_AIMS = np.array([1, 4, 8, 11]) / 12  # of the beams besides the monopole, as shares of the sector
+_AIMS = np.array([0.08, 0.33, 0.67, 0.92])  # of the loops' beams, as shares of the sector
 _LOADING = 0.03  # keeps a beam from cancelling more than a real pattern could
 _NARROWEST = 45  # degrees of sea; over less, loops cannot tell a wave from its mirror image
+_HELP = 0.05  # the share of one line's spread that is lent to the other
+_SMOOTHING = 5  # bins, which steady a spectrum of a few averages
+_QUIET = 10  # percent of the bins, which hold only noise
 _SHIP = 8.0  # times the usual level of a bin
 _DYNAMIC_RANGE = 1e-6  # of the highest bin
-_CLEAR = 0.1  # Hz beyond a line, from where the spectrum is smooth enough to show its scatter
 
 
 @dataclass(frozen=True)
@@ -75,24 +76,22 @@ class WideSpectra:
         sides = list(zip(lines.offsets, lines.cores, strict=True))
         spreads = []
         for offsets, core in sides:
-            at = offsets[core] if core.any() else lines.offsets[lines.stronger][lines.cores.any(0)]
-            both = sum(np.interp(at, x, profile * inside) for x, inside in sides)
-            own = profile[core] if core.any() else 0
-            spreads.append(measured_spread(at, own + 0.05 * both + 1e-30))
+            both = sum(np.interp(offsets[core], x, profile * inside) for x, inside in sides)
+            spreads.append(measured_spread(offsets[core], profile[core] + _HELP * both))
         return spreads
 
     def response(self, chosen: np.ndarray) -> np.ndarray:
         """Each beam's mean gain for the negative and the positive echo from some of the bearings,
         as (2, beams). A line grows steeply toward the wind, so it weights the bearings."""
         arrivals = self.beams[0].cores @ self.arrivals[chosen].T
-        weights = arrivals / (arrivals.sum(axis=1, keepdims=True) + 1e-30) + 0.01 / chosen.size
+        weights = arrivals + np.finfo(float).tiny
         return weights @ self.gains[:, chosen].T / weights.sum(axis=1, keepdims=True)
 
     def sectors(self, width: float) -> list[np.ndarray]:
         """The bearings in runs of at most about this many degrees, none of which spans land."""
-        apart = np.diff(self.bearings) % 360 > 1.5 * _FINE
+        apart = np.diff(self.bearings) % 360 >= 2 * _FINE
         runs = np.split(np.arange(self.bearings.size), np.flatnonzero(apart) + 1)
-        counts = [math.ceil(self.widths[run].sum() / width - 0.1) or 1 for run in runs]
+        counts = [math.ceil(self.widths[run].sum() / width) for run in runs]
         return [
             part for run, n in zip(runs, counts, strict=True) for part in np.array_split(run, n)
         ]
@@ -107,9 +106,13 @@ def wide_spectra(channels: Channels, geometry: Geometry) -> WideSpectra:
     doppler, bragg = spectrum.doppler, geometry.peaks["bragg"]
     bearings, widths, response = _narrow_sectors(channels)
     weights, aims = _beam_weights(response, bearings)
-    (low, high), cores, own = _line_limits(channels, geometry, weights)
+    check_bin_width(spectrum, geometry)
+    power = beam_power(weights, channels.matrices.mean(axis=0, dtype=complex)).swapaxes(0, 1)
+    power = np.where(spectrum.usable, power, np.nan)
+    (low, high), own = line_extent(power, spectrum, geometry, channels.max_current)
+    cores = (doppler - bragg * SIGNS >= low) & (doppler - bragg * SIGNS <= high) & spectrum.usable
     beyond = np.maximum(low - (doppler - bragg * SIGNS), doppler - bragg * SIGNS - high).min(axis=0)
-    lined, strays = own.any(axis=1), maximum_filter1d(own, 5) & (beyond > 0)
+    lined, strays = own.any(axis=1), maximum_filter1d(own, _SMOOTHING) & (beyond > 0)
     cells = _weighted(channels.matrices[:, lined], beyond, spectrum.usable, strays[lined])
     cells /= cells.sum(axis=0)[:, -1, -1].real.max()
     lift = _lift(cells.sum(axis=0)[spectrum.usable, -1, -1].real)
@@ -117,19 +120,19 @@ def wide_spectra(channels: Channels, geometry: Geometry) -> WideSpectra:
     matrices = cells.sum(axis=0)
 
     density = np.where(spectrum.usable, beam_power(weights, matrices), np.nan)
-    noise = np.nanpercentile(uniform_filter1d(np.nan_to_num(density, nan=1), 15), 10, axis=1)
+    noise = np.nanpercentile(smoothed(density), _QUIET, axis=1)
     # Each beam is scaled to the noise of the first, so that one floor can speak for all.
     weights = weights * np.sqrt(noise[0] / noise)[:, None]
     density *= (noise[0] / noise)[:, None]
 
     arrivals = np.zeros((bearings.size, doppler.size))
-    for core in filter(np.any, cores):
+    for core in cores:
         arrivals[:, core] = _arrivals(cells, core, response, widths, spectrum.usable)
     shifts, profile = doppler - np.sign(doppler) * bragg, arrivals.sum(axis=0)
     shift = float(np.average(shifts, weights=profile))
     width = math.sqrt(np.average((shifts - shift) ** 2, weights=profile))
     scatter = estimate_bin_scatter(
-        density.ravel(), np.tile(beyond > _CLEAR, len(density)), spectrum.averages
+        density.ravel(), np.tile(beyond > SWELL, len(density)), spectrum.averages
     )
 
     scale = np.nansum(spectrum.power) / np.nansum(density[0] - lift)
@@ -150,7 +153,6 @@ def wide_spectra(channels: Channels, geometry: Geometry) -> WideSpectra:
             width=width,
             extent=(low - shift, high - shift),
             cores=cores,
-            strays=np.zeros(doppler.size, bool),
             power=powers * spectrum.bin_width,
             found=powers > 2 * noise[0] * cores.sum(axis=1),
             finds_direction=len(weights) > 1 and widths.sum() >= _NARROWEST,
@@ -170,41 +172,13 @@ def _narrow_sectors(channels: Channels) -> tuple[np.ndarray, np.ndarray, np.ndar
     """The middle, the width and the steering vector of each few degrees of sea."""
     runs = np.split(
         np.arange(channels.bearings.size),
-        np.flatnonzero(np.diff(channels.bearings) % 360 > 1.5) + 1,
+        np.flatnonzero(np.diff(channels.bearings) % 360 >= 2) + 1,
     )
     parts = [part for run in runs for part in np.array_split(run, math.ceil(run.size / _FINE))]
     bearings = np.array([_mean_bearing(channels.bearings[part]) for part in parts])
     widths = np.array([part.size for part in parts], float)
     response = np.array([channels.response[part].mean(axis=0) for part in parts])
     return bearings, widths, response
-
-
-def _line_limits(
-    channels: Channels, geometry: Geometry, weights: np.ndarray
-) -> tuple[tuple[float, float], np.ndarray, np.ndarray]:
-    """The shifts between which the lines lie; the bins of each; and each range cell's own bins."""
-    spectrum, frequency = channels.spectrum, geometry.frequency
-    doppler, bragg = spectrum.doppler, geometry.peaks["bragg"]
-    check_bin_width(spectrum, geometry)
-    cells = channels.matrices.mean(axis=0, dtype=complex)
-    power = np.where(spectrum.usable, beam_power(weights, cells).swapaxes(0, 1), np.nan)
-    largest = abs(shift_per_speed(geometry)) * channels.max_current
-    reaches = doppler[0] < -bragg and doppler[-1] > bragg
-    if not reaches or (found := line_extent(power, doppler, bragg, largest)) is None:
-        raise InputError(
-            f"{spectrum.label} has no Bragg lines. At {frequency / 1e6:.4g} MHz they lie at "
-            f"±{bragg:.3f} Hz, give or take {largest:.3f} Hz for the current. Check the radio "
-            "frequency, the mask and the ranges."
-        )
-    (low, high), own = found
-    cores = (doppler - bragg * SIGNS >= low) & (doppler - bragg * SIGNS <= high)
-    cores &= ~(cores & ~spectrum.usable).any(axis=1, keepdims=True)
-    if not cores.any():
-        raise InputError(
-            f"{spectrum.label} has masked or blank bins in its Bragg lines, so their power is "
-            "unknown. Narrow the mask."
-        )
-    return (low, high), cores, own
 
 
 def _beam_spectrum(
@@ -226,8 +200,8 @@ def _lift(power: np.ndarray) -> float:
     The floor is judged by the ends of the axis. If those hold only the sea's tail, the gaps beside
     the lines lie far below it, and no floor would fit.
     """
-    quiet, quietest = np.percentile(uniform_filter1d(power, 5), [15, 1])
-    return max(_DYNAMIC_RANGE, quiet if quiet > 3 * quietest else 0)
+    quiet, quietest = np.percentile(smoothed(power), [_QUIET, 1])
+    return max(_DYNAMIC_RANGE, quiet if quiet > 2 * quietest else 0)
 
 
 def _mean_bearing(bearings: np.ndarray, weights: np.ndarray | float = 1.0) -> float:
@@ -241,7 +215,7 @@ def _beam_weights(response: np.ndarray, bearings: np.ndarray) -> tuple[np.ndarra
         return last, np.empty(0)
     aims = np.round(_AIMS * (len(response) - 1)).astype(int)
     even = response.T @ response.conj() / len(response)
-    loaded = even + _LOADING * np.diag(np.diag(even) + 1e-6)
+    loaded = even + _LOADING * np.diag(np.diag(even) + _DYNAMIC_RANGE)
     return np.vstack([last, np.linalg.solve(loaded, response[aims].T).T]), bearings[aims]
 
 
@@ -254,16 +228,18 @@ def _weighted(
     so its bins are left out of those. So are the `strays`, where one cell's lines reach farther.
     """
     power = matrices[..., -1, -1].real.astype(float)
-    near = usable & (beyond > 0) & (beyond < 0.15)
-    level = np.exp(np.log(power[..., near] + 1e-30 * power.max()).mean(axis=-1, keepdims=True))
+    near = usable & (beyond > 0) & (beyond < 2 * SWELL)
+    level = np.exp(np.log(power[..., near] + np.finfo(float).tiny).mean(axis=-1, keepdims=True))
     # Where the sidebands are above the noise, the lines stand over them by about the same.
-    height = np.maximum(power[..., beyond <= 0].mean(axis=-1, keepdims=True) / level - 1, 1e-9)
-    shares = np.minimum(2 * height / np.quantile(height, 0.9), 1)
+    height = np.maximum(
+        power[..., beyond <= 0].mean(axis=-1, keepdims=True) / level - 1, _DYNAMIC_RANGE
+    )
+    shares = np.minimum(2 * height / np.percentile(height, 100 - _QUIET), 1)
     power /= level
-    usual = uniform_filter1d(np.median(power, axis=(0, 1)), 3)
-    kept = shares * ((power < _SHIP * usual) | (beyond < 0.02) | (shares.size < 4))
+    usual = smoothed(np.median(power, axis=(0, 1)))
+    kept = shares * ((power < _SHIP * usual) | (beyond < SLOPE))
     kept *= ~strays | (strays.mean(axis=0) > 0.5)
-    kept *= shares.sum() / np.maximum(kept.sum(axis=(0, 1)), 1e-30)
+    kept *= shares.sum() / np.maximum(kept.sum(axis=(0, 1)), _DYNAMIC_RANGE * shares.min())
     return np.einsum("trb,trbij->rbij", kept / level, matrices)
 
 
@@ -277,10 +253,9 @@ def _arrivals(
     """The power of one line on (bearings, its bins), from each range cell in turn."""
     inside = cells[:, core]
     power = power_by_bearing(inside.reshape(-1, *inside.shape[2:]), response, widths)
-    total, (first, last) = inside[..., -1, -1].real, np.flatnonzero(core)[[0, -1]]
+    total = inside[..., -1, -1].real
     # The line stands on the noise and the second order, which its surroundings show.
-    around = np.r_[max(first - 3, 0) : first, last + 1 : min(last + 4, core.size)]
-    levels = cells[:, around[usable[around]], -1, -1].real
+    levels = cells[:, maximum_filter1d(core, _SMOOTHING) & ~core & usable, -1, -1].real
     base = levels.mean(axis=1, keepdims=True) if levels.size else 0
-    share = np.maximum(1 - base / total, 1e-6)
+    share = np.maximum(1 - base / total, _DYNAMIC_RANGE)
     return np.einsum("rb,rbt->tb", share, power.reshape(*total.shape, -1))
