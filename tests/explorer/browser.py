@@ -65,6 +65,14 @@ class Tab:
     def until_text(self, name, words):
         self.until(f"model({name!r}).text.includes({words!r})")
 
+    def until_still(self):
+        """Wait until the layout has been the same for several frames."""
+        self.page.evaluate("window.layouts = []")
+        self.until(
+            "layouts.push([...document.querySelectorAll('main *')].map((el) => el.offsetTop) + '')"
+            " > 5 && new Set(layouts.slice(-5)).size == 1"
+        )
+
     def until_legend(self, words):
         self.until(f"model('legend').labels.some((label) => label.includes({words!r}))")
 

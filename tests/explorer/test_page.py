@@ -94,13 +94,14 @@ def test_slide_drag_load_and_save(tab, url, tmp_path):
     theory = {"coupling": "perturbation", "orders": "all"}
     until_curve(tab, last := expected(se.read_waves(EXAMPLES / "waves.csv"), receiver, **theory))
 
-    x, y = (tab.column("marks", name)[0] for name in ("doppler", "level"))
-    tab.page.mouse.move(*tab.pixel("spectrum", x, y), steps=2)
-    tab.page.get_by_text(tab.column("marks", "name")[0]).first.wait_for()
-
     tab.type("sea.depth_m = <b>deep</b>")
     tab.page.get_by_text("<b>deep</b>").wait_for()
     np.testing.assert_allclose(tab.column("curves", "total"), last, atol=1e-6)
+
+    # By now the marks and the axes have followed the curve.
+    x, y = (tab.column("marks", name)[0] for name in ("doppler", "level"))
+    tab.page.mouse.move(*tab.pixel("spectrum", x, y), steps=2)
+    tab.page.get_by_text(tab.column("marks", "name")[0]).first.wait_for()
 
     scenario, data = tab.save("Save scenario", tmp_path), tab.save("Save CSV", tmp_path)
     assert 'title = "kept as it is"' in scenario.read_text()
@@ -163,6 +164,7 @@ def test_a_phone_shows_the_plot_with_each_slider_and_a_finger_drags_the_patch(ta
 
     tab.page.set_viewport_size(PHONE)
     tab.until(f"document.documentElement.scrollWidth <= {PHONE['width']}")
+    tab.until_still()
     tab.page.evaluate("scrollTo(0, 0)")
     assert box("spectrum")["bottom"] < box("radar.frequency_mhz")["bottom"] < PHONE["height"]
     _, last = tab.knob("sea.depth_m")
@@ -171,6 +173,7 @@ def test_a_phone_shows_the_plot_with_each_slider_and_a_finger_drags_the_patch(ta
     before = box("sea.depth_m")
     tab.page.evaluate("model('sea.waves.0.wind_speed_ms').value = 24")
     tab.until("model('flag').text.includes('warning')")
+    tab.until_still()
     assert box("sea.depth_m") == before and box("messages")["top"] > box("spectrum")["bottom"]
     flag_is_outside = "view('flag').bbox.bottom <= view('spectrum').frame.bbox.top"
     assert tab.page.evaluate(flag_is_outside)
