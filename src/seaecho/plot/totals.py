@@ -18,15 +18,17 @@ _ARROW: dict[str, Any] = {"scale_units": "y", "units": "inches", "width": 0.012,
 _SPEEDS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.05, 0.7, 128)))  # pale enough for arrows
 
 
-def plot_vectors(axes: Axes, maps: list[xr.Dataset], *, alone: bool) -> list[np.ndarray]:
-    """Arrows, over their speed if the map holds nothing else."""
+def plot_vectors(
+    axes: Axes, maps: list[xr.Dataset], *, alone: bool, top: float | None = None
+) -> list[np.ndarray]:
+    """Arrows, over their speed if the map holds nothing else. `top` m/s sets both scales."""
     fields = []
     for each in maps:
         east, north = (unless_bad(each, f"{way}ward_current") for way in ("east", "north"))
         parts = (each["longitude"], each["latitude"], east, north)
         field = np.stack([part.variable.set_dims(east.sizes).values.ravel() for part in parts])
         fields.append(field[:, np.isfinite(field[2])])
-    top = top_speed(np.hypot(*np.hstack(fields)[2:]))
+    top = top or top_speed(np.hypot(*np.hstack(fields)[2:]))
     places = [np.empty((0, 2))]
     arrows: list[Any] = []
     for each, (x, y, u, v), colour in zip(maps, fields, itertools.cycle((INK, *SERIES))):

@@ -31,6 +31,7 @@ from seaecho.scenario.tables.sites import (
 from seaecho.scenario.tables.sweep import Sweep
 from seaecho.scenario.tables.timeseries import Timeseries
 from seaecho.scenario.tables.totals import Totals
+from seaecho.scenario.tables.twin import Twin
 
 
 def _common(values: list[Any], name: str) -> Any:
@@ -62,6 +63,7 @@ class Scenario(Section):
     coverage: Coverage | None = None
     range: Range | None = None
     totals: Totals | None = None
+    twin: Twin | None = None
     sweep: Sweep | None = None
     quality: QualitySection = QualitySection()
     measured: Annotated[list[Measured], OneOrMore] = key("", [], max_length=100)

@@ -5,7 +5,7 @@ wave from its own bearing. That gives the elements their covariance at every Dop
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from seaecho.radar.clutter import Clutter
 from seaecho.radar.target import Target, target_echo
 from seaecho.results import described
 from seaecho.scattering.bins import bin_edges
+from seaecho.signal.cross_spectra import expected_matrices
 from seaecho.signal.synthesis import complex_normal, fft_doppler, sample_count, samples_from_density
 from seaecho.signal.tracks import Track, draw_tracks
 
@@ -95,6 +96,25 @@ def element_samples(
             "time": ("time", sampling.time, described("time", "s")),
         },
     )
+
+
+def steady_samples(
+    clutter: Clutter, noise: float, sampling: Sampling, bins: int, generator: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """The samples of each range cell in √W, as (channels, samples), for antennas that do not sway.
+
+    Their tones are drawn from the channels' covariance in so many `bins`, and not patch by patch,
+    so a long record costs little more than a short one.
+    """
+    doppler, tones = fft_doppler(bins, sampling.rate), math.ceil(sampling.samples / bins)
+    doppler += (tones - 1) / (2 * tones) * sampling.rate / bins  # the middle of each bin's tones
+    for cell in range(clutter.ranges.size):
+        matrices = expected_matrices(clutter, cell, doppler, noise) * (sampling.rate / bins / tones)
+        # Rounding must not make a matrix indefinite, where the noise is far below the echo.
+        roots = np.linalg.cholesky(matrices * (1 + 1e-12 * np.eye(matrices.shape[-1])))
+        drawn = roots @ complex_normal(generator, (*roots.shape[:2], tones))
+        drawn = np.fft.ifftshift(drawn.swapaxes(0, 1).reshape(-1, bins * tones), axes=-1)
+        yield np.fft.ifft(drawn, norm="forward")[:, : sampling.samples]
 
 
 def _add_target(

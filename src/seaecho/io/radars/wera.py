@@ -20,7 +20,7 @@ from seaecho.io.radars.binary import Header, check_field, known_position
 from seaecho.results import described
 
 TITLE = "WERA samples"
-HEADER_BYTES = 512
+HEADER_BYTES, MOST_ANTENNAS = 512, 64
 _CALIBRATION = 384  # the byte at which each antenna's phase starts, in thousandths of a degree
 # The header is written in columns of fixed width, so a long value overwrites its label's colon.
 _COLON = r"\s*[:=]?\s*"
@@ -31,10 +31,10 @@ _FIELDS = {  # each one's label, and its limits
     "TRUENORTH": ("TRUE ?NORTH", -360, 360),
     "RATE": ("RATE", 0.001, 100),
     "NRRANGES": ("NRRANGES?", 1, 2**13),
-    "ANT": ("ANT", 2, 64),
+    "ANT": ("ANT", 2, MOST_ANTENNAS),
     "OFFSET": ("(?<!RX)OFFSET?", -100, 100),
 }
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 # In radio wavelengths. Arrays are built just under a half: wider ones have false beams, and
 # narrower ones waste antennas. The margin is for an array that serves two bands.
 _USUAL_SPACING, _POSSIBLE_SPACING = (0.25, 0.7), (0.2, 0.8)
@@ -201,13 +201,13 @@ def _degrees(text: str, label: str, plus: str, minus: str) -> float:
 
 
 def _time(path: Path, text: str, settings: str) -> np.datetime64:
-    pattern = rf"(\d\d?)-({'|'.join(_MONTHS)})-(\d{{2,4}}) +(\d\d?):(\d\d)(?::(\d\d))? *(\S*)"
+    pattern = rf"(\d\d?)-({'|'.join(MONTHS)})-(\d{{2,4}}) +(\d\d?):(\d\d)(?::(\d\d))? *(\S*)"
     day, month, short, hour, minute, second, zone = _found(path, text, "date", pattern).groups("0")
     stated = re.search(rf"YEAR{_COLON}(\d{{4}})", settings)
     year = int(stated[1]) if stated else 1980 + (int(short) - 80) % 100
     check_field(path, "YEAR", year, 1980, 2200)
     try:
-        start = datetime(year, _MONTHS.index(month) + 1, int(day), int(hour), int(minute))
+        start = datetime(year, MONTHS.index(month) + 1, int(day), int(hour), int(minute))
     except ValueError as error:
         raise InputError(f"The header of {path} has an impossible date: {error}.") from None
     if not re.match(r"(UTC|GMT)(?![-+]0*[1-9])", zone):

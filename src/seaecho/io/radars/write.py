@@ -1,4 +1,4 @@
-"""Writing cross spectra as a SeaSonde file of version 6."""
+"""Writing the files of radars: a SeaSonde's cross spectra and pattern, and a WERA's samples."""
 
 import json
 import struct
@@ -12,13 +12,15 @@ import xarray as xr
 from seaecho import checks
 from seaecho.constants import SPEED_OF_LIGHT
 from seaecho.errors import InputError
+from seaecho.geometry.position import turn
 from seaecho.io.output import write_whole
-from seaecho.io.radars import seasonde
+from seaecho.io.radars import seasonde, wera
 from seaecho.io.text import parse_time
+from seaecho.radar.crossed_loop import loop_response
 from seaecho.results import from_decibels
 from seaecho.signal.cross_spectra import PARTS, covariance, seasonde_doppler
 
-_SIMULATED_TIME = "2000-01-01T00:00Z"
+SIMULATED_TIME = "2000-01-01T00:00Z"
 _OUR_FIELDS = {"creator": "SECO", "active_channels": 3, "channels": 3, "channel_bits": 0b111}
 
 
@@ -57,7 +59,7 @@ def encoded(spectra: xr.Dataset, time: object = None) -> bytes:
     attrs = spectra.attrs if "cell_size" in spectra.attrs else _simulated_attributes(spectra)
     if time is None:
         time = spectra["time"].values[()] if "time" in spectra.coords else None
-        time = spectra.attrs.get("time", _SIMULATED_TIME) if time is None else time
+        time = spectra.attrs.get("time", SIMULATED_TIME) if time is None else time
     stamp = datetime.fromisoformat(str(parse_time(time)))
     seconds = checks.count(
         (stamp - seasonde.EPOCH).total_seconds(),
@@ -182,3 +184,39 @@ def _blocks(spectra: xr.Dataset, attrs: dict[str, Any], stamp: datetime, gain: f
         blocks[b"FOLS"] = np.nan_to_num(places).round().astype(">i4").tobytes()
     blocks[b"END6"] = b""
     return b"".join(key + struct.pack(">I", len(body)) + body for key, body in blocks.items())
+
+
+def encoded_pattern(pattern: xr.Dataset) -> bytes:
+    """A SeaSonde's pattern file, whose qualities are zero."""
+    rows = [pattern["angle"].values[::-1]]
+    for loop in loop_response(pattern)[::-1, :2].T:
+        rows += [loop.real, np.zeros(loop.size), loop.imag, np.zeros(loop.size)]
+    lines = [str(rows[0].size)]
+    for row in rows:
+        lines += ["".join(f"{x:z13.7f}" for x in row[n : n + 7]) for n in range(0, row.size, 7)]
+    lines.append(f"{pattern.attrs['antenna_bearing']:g} ! Antenna Bearing\n")
+    return "\n".join(lines).encode()
+
+
+def encoded_samples(samples: np.ndarray, attrs: dict[str, Any], start: np.datetime64) -> bytes:
+    """A WERA's .SORT file, from samples on (range, element, time) whose first range is zero.
+
+    `attrs` are those that `read_radar` gives.
+    """
+
+    def angle(degrees: float, width: int, sides: str) -> str:
+        minutes, seconds = divmod(round(abs(degrees) * 3600), 60)
+        return f"{minutes // 60:0{width}}-{minutes % 60:02}-{seconds:02} {sides[int(degrees < 0)]}"
+
+    (cells, antennas, chirps), time = samples.shape, start.astype("M8[s]").item()
+    checks.count(antennas, "The number of a WERA's antennas", at_most=wera.MOST_ANTENNAS)
+    header = (
+        f"{chirps:04} SAMPLES   {time:%d}-{wera.MONTHS[time.month - 1]}-{time:%y %H:%M} UTC  "
+        f"{attrs['site']:12}FMSOCO FREQUENZ {attrs['frequency'] / 1e6:7.3f}MHZ YEAR {time.year}    "
+        f" RANGE:{attrs['cell_size'] / 1e3:8.4f} KM,TRUENORTH:{(attrs['boresight'] + 90) % 360:3g} "
+        f"GRAD,RATE:{1 / attrs['sweep_rate']:8.6f}S,NRRANGES:{cells:3} 0000000 "
+        f"LAENGE:{angle(turn(attrs['longitude'], 0), 3, 'EW')}"
+        f"BREITE: {angle(attrs['latitude'], 2, 'NS')} MT:     0 PWR:    0 ANT:{antennas:2} MD:000 "
+        f"OFFSET:0.0 RXOFFSET:         0SS{time.second:9.6f}"
+    )
+    return header.ljust(wera.HEADER_BYTES).encode() + samples.astype("<c8").tobytes()

@@ -81,7 +81,7 @@ class Survey:
         links = receiver_links(sea, radar, theory, propagation, alike=False)
         sites = {site.name: site for pair in radar.pairs for site in pair[1:]}
         for site in sites.values():
-            _warn_of_a_backward_sector(site, links[0].propagation)
+            warn_of_a_backward_sector(site, links[0].propagation)
         limits = Thresholds() if thresholds is None else thresholds
         return cls(ocean=ocean, radar=radar, links=links, thresholds=limits, **criteria)
 
@@ -197,7 +197,7 @@ def headroom(link: Link, legs: Legs) -> np.ndarray:
     return np.minimum(out, (link.receiver.max_range or np.inf) - legs.receiver_range)
 
 
-def _warn_of_a_backward_sector(site: Site, propagation: Propagation) -> None:
+def warn_of_a_backward_sector(site: Site, propagation: Propagation) -> None:
     if site.sector is None or propagation.land is None:
         return
     at_sea = in_sector(site, open_bearings(propagation.land, site.position))
