@@ -104,3 +104,39 @@ def test_a_changed_time_of_a_store_of_radials_is_combined_again(tmp_path):
             east.append(float(stored["eastward_current"].compute().median()))
     assert east[0] == pytest.approx(0.3, abs=1e-4)
     assert east[1] < 0.27
+
+
+@pytest.mark.filterwarnings("ignore::seaecho.ValidityWarning")
+def test_a_live_network_outlasts_archiving_and_a_site_that_is_down(tmp_path):
+    sites = {"A": SOUTH, "B": NORTH, "C": (45.215, -123.973)}
+    path = scenario(tmp_path, *(f'file = "{name}?.ruv"' for name in sites))
+
+    def update(arrived, archived=""):
+        for name, hour in arrived.split():
+            maps = radial_map(name, sites[name], time=NOON + int(hour) * HOUR)
+            se.write_lluv(maps, tmp_path / f"{name}{hour}.ruv")
+        for name in archived.split():
+            (tmp_path / f"{name}.ruv").unlink()
+        told = command("totals", path, "-o", tmp_path / "live.zarr").output
+        stored = xr.load_dataset(tmp_path / "live.zarr", engine="zarr", consolidated=False)
+        return (stored["radial_count"] > 0).any(("latitude", "longitude")).values.tolist(), told
+
+    assert update("A0 B0 C0 A1")[0][0] == [1, 1, 1]
+    used, told = update("B1", archived="A0 B0 C0")
+    assert used == [[1, 1, 1], [1, 1, 0]]
+    assert "No file matches" in told and "lost some files" not in told
+
+
+def test_a_store_of_radials_takes_files_whose_rows_lie_on_no_grid(tmp_path):
+    whole = elliptical_map("E", SOUTH, NORTH)
+    (tmp_path / "e.toml").write_text('[[measured]]\nfile = "*.euv"\n')
+    for hour, rows in enumerate([slice(300, 500), slice(200, 400), slice(450, 600)]):
+        maps = whole.isel(cell=rows).assign_coords(time=[NOON + hour * HOUR])
+        se.write_lluv(maps, tmp_path / f"{hour}.euv")
+        (tmp_path / f"{hour - 2}.euv").unlink(missing_ok=True)
+        command("radials", tmp_path / "e.toml", "-o", tmp_path / "e.zarr")
+    stored = xr.load_dataset(tmp_path / "e.zarr", engine="zarr", consolidated=False)
+    normal, current = np.radians(stored["normal"]), stored["normal_current"]
+    assert current.count("cell").values.tolist() == [200, 200, 150]
+    assert abs(current - 0.3 * np.sin(normal) + 0.2 * np.cos(normal)).max() < 1e-4
+    assert (stored["qc_tests"].sel(test="temporal_change")[1] == 1).sum() == 100

@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import seaecho as se
 from seaecho.currents.cells import Link
 from seaecho.measured import qc
-from tests.currents.simulated import LOOPS, ordinary
+from seaecho.signal.cross_spectra import covariance
+from tests.currents.simulated import LOOPS, ordinary, with_matrices
 from tests.support import shared
 
 SITE = se.Position(latitude=44.162, longitude=-124.117)
@@ -106,3 +107,33 @@ def test_hfradarpys_flags_are_reproduced():
     assert (
         (theirs["qc_tests"].sel(test=tests[3:]) == qc.BAD).any(("time", "range", "bearing")).all()
     )
+
+
+def test_the_order_of_times_and_axes_does_not_matter():
+    hours = maps(
+        np.arange(3)[:, None, None] * np.full((4, 9), 0.4), range(250, 295, 5), (0, 60, 120)
+    )
+    mixed = hours.isel(time=[2, 0, 1]).transpose("bearing", ...)
+    xr.testing.assert_equal(se.radials(mixed), se.radials(hours))
+    with pytest.raises(se.InputError, match="need a map"):
+        se.radials(hours.isel(bearing=0))
+
+    spectra = ordinary()[0].isel(time=[0, 0])
+    with pytest.raises(se.InputError, match="twice"):
+        se.radials(spectra, pattern=LOOPS)
+    spectra["time"] = START + np.array([60, 0], "m8[m]")
+    found = se.radials(spectra, pattern=LOOPS, every=3600)
+    assert_array_equal(found["time"], spectra["time"][::-1])
+
+
+def test_a_files_limits_make_no_currents_of_noise():
+    spectra, limits = ordinary()[0], np.array([[-0.42, 0.33], [-0.33, 0.42]])
+    for end, limit in zip(("lowest", "highest"), limits, strict=True):
+        name = f"first_order_{end}"
+        spectra = spectra.assign({name: spectra[name].fillna(0) * 0 + limit})
+    spectra["has_first_order"] = "time", [True]
+    matrices = covariance(spectra)
+    noise = np.random.default_rng(1).normal(size=(*matrices.shape[:-1], 8, 2)) @ [1, 1j]
+    matrices[:, 4:] = 1e-15 * (noise @ noise.conj().swapaxes(-1, -2))[:, 4:]
+    found = se.radials(with_matrices(spectra, matrices), pattern=LOOPS)
+    assert_array_equal(found["solutions"].any(("time", "bearing")), np.arange(8) < 4)

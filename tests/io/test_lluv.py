@@ -69,6 +69,11 @@ def test_time_zones(tmp_path, zone, time):
     assert maps["time"] == np.datetime64(f"2019-01-01T{time}")
 
 
+def test_the_spellings_of_a_public_converter(tmp_path):
+    text = TEXT.replace('"UTC" +0.000', "UTC + 0.00").replace("167  -73", "167,-73")
+    xr.testing.assert_identical(read(tmp_path, text), read(tmp_path, TEXT))
+
+
 def test_other_encodings_and_no_rows(tmp_path):
     for content in (gzip.compress(TEXT.encode()), TEXT.replace("\n", "\r").encode("utf-16")):
         xr.testing.assert_identical(read(tmp_path, content), read(tmp_path, TEXT))

@@ -56,7 +56,8 @@ def command(
             figure = pkgutil.resolve_name(found.figure)(*found.drawn)
             write_whole(dict.fromkeys(outputs, figure.savefig))
     summary = {"files": files, **found.facts, "assumptions": found.assumptions}
-    lines = [*found.lines, "Assumed or done:", *(f"  {each}" for each in found.assumptions)]
+    lines = [*found.lines, *["Assumed or done:"] * bool(found.assumptions)]
+    lines += [f"  {each}" for each in found.assumptions]
     report(summary, lines, outputs or [], as_json, warnings)
 
 

@@ -151,7 +151,7 @@ def _receiver(
             "map, write it with write_cross_spectra and read that file."
         )
     checks.choice(options["first_order"], "first_order", FIRST_ORDER)
-    measured = measured.expand_dims([dim for dim in ("time", "range") if dim not in measured.dims])
+    measured = _in_order(measured, "time", "range")
     if PARTS[0] in kinds:
         if options["bearings"] is not None:
             raise InputError("bearings are for an array. For crossed loops, give a bearing_step.")
@@ -191,6 +191,19 @@ def _receiver(
     if pattern is None:
         return Array(**shared, beams=options["bearings"])
     return Loops(**shared, pattern=pattern, file_limits=options["first_order"] == "file")
+
+
+def _in_order(measured: xr.Dataset, *dims: str) -> xr.Dataset:
+    """With these as rising dimensions, however they were selected or joined."""
+    if "time" not in measured.coords or measured["time"].dtype.kind != "M":
+        raise InputError("measured has no dates. Keep its coordinate time.")
+    measured = measured.expand_dims([dim for dim in dims if dim not in measured.dims])
+    for dim in dims:
+        if (index := measured.indexes[dim]).has_duplicates:
+            raise InputError(f"measured has the {dim} {index[index.duplicated()][0]} twice.")
+        if not index.is_monotonic_increasing:
+            measured = measured.sortby(dim)
+    return measured
 
 
 def link_of(
@@ -291,8 +304,9 @@ def _tested_again(
     """Finished maps with our flags in place of those that they had for the same tests."""
     if given := [name for name, value in unused.items() if value is not None]:
         raise InputError(f"{given[0]} is for spectra, and these are finished maps. Leave it out.")
-    if "time" not in currents.dims:
-        currents = currents.expand_dims("time")
+    if not all(name in currents.coords and currents[name].ndim for name in DIMS):
+        raise InputError("The tests need a map. Choose its ranges and bearings by lists or slices.")
+    currents = _in_order(currents, "time").transpose("time", *DIMS, ..., missing_dims="ignore")
     result = checked(currents, quality, location_flags(currents, land))
     settings = settings_of(currents) if "settings" in currents.attrs else {}
     settings |= plain({"land": land, "quality": quality})

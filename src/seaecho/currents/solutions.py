@@ -15,6 +15,7 @@ from seaecho.measured.lines.finder import FARTHEST, LineBins, find_line_bins
 
 _COARSEST_BIN = 0.2  # m/s; wider bins are warned of
 _FINE_BIN = 0.03  # m/s; a wider bin is cut in four, not two, so that most cells get a solution
+_HEARD = 3.0  # times the noise; a file's limits that hold less on average hold no echo
 _FADED, _RISEN = 10.0, 100.0  # ratios of powers; the sea's echo never fades and then rises so far
 
 
@@ -86,7 +87,9 @@ def by_direction_finding(
     chosen, sure = bins.possible, bins.sure
     foreign = np.broadcast_to(_another_block(bins, search.ranges)[:, None], chosen.shape)
     if limits is not None:
-        chosen = sure = limits.any(axis=1) & (power > 0)
+        chosen = limits.any(axis=1) & (power > 0)
+        excess = np.where(chosen, power - _HEARD * bins.floor.min(axis=-1, keepdims=True), 0)
+        chosen = sure = chosen & (excess.sum(axis=-1, keepdims=True) > 0)
         foreign = foreign | (_too_wide(limits, bins.lines)[:, None] & ~bins.lines)
 
     # Each bin, and steps between it and the next, as a SeaSonde's interpolation has it.

@@ -57,6 +57,7 @@ _ATTRIBUTES = {
     "time": {"long_name": "time, UTC"},
     "range": described("range; on a bistatic link, half the sum of the legs", "m"),
     "bearing": described("bearing from the receiver", "degree"),
+    "cell": described("number of the cell", "1"),
     "latitude": described("latitude", "degrees_north", standard_name="latitude"),
     "longitude": described("longitude", "degrees_east", standard_name="longitude"),
     "normal": described("bearing of the outward normal, at the cell", "degree"),

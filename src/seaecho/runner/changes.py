@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ class Source(NamedTuple):
     name: str
     stamp: str  # while this stays the same, the file is not read again
     digest: str
+    own: bool = True  # or else it is another time's, and this one is only tested against it
 
 
 class Changes(NamedTuple):
@@ -25,14 +27,19 @@ class Changes(NamedTuple):
     thinned: int  # how many keep a result from files of which only some are left
 
 
-def changes(stored: Mapping[Any, Entry | None], paths: Mapping[Any, Sequence[Path]]) -> Changes:
+def changes(
+    stored: Mapping[Any, Entry | None],
+    paths: Mapping[Any, Sequence[Path]],
+    context: Mapping[Any, Sequence[Path]] = {},
+) -> Changes:
     """Compare the stored times with the files that each time has now.
 
     A file that has gone is taken to have been archived, so no result is given up for lack of it.
+    A new file in its `context` has a time redone too, but one that has gone does not hold it back.
     """
     finished = {time: entry for time, entry in stored.items() if entry}
     before = {time: [Source(*each) for each in entry.sources] for time, entry in finished.items()}
-    found = _sources({path for each in paths.values() for path in each}, before.values())
+    found = _sources(set(chain(*paths.values(), *context.values())), before.values())
     now = {time: [found[path] for path in each] for time, each in paths.items()}
 
     # Periods that do not follow the clock are grouped anew when a file comes or goes. Once some
@@ -48,20 +55,23 @@ def changes(stored: Mapping[Any, Entry | None], paths: Mapping[Any, Sequence[Pat
 
     sources, thinned = {}, 0
     for time, new in now.items():
-        entry, old = finished.get(time), before.get(time, [])
+        entry, old = finished.get(time), [x for x in before.get(time, []) if x.own]
+        tests = [found[path]._replace(own=False) for path in context.get(time, ())]
+        same = [x.digest for x in new] == [x.digest for x in old]
+        same &= {x.digest for x in tests} <= {x.digest for x in before.get(time, [])}
         gone = sum(all(x.name != y.name and x.digest != y.digest for y in new) for x in old)
         if entry and not entry.failures and (len(new) < len(old) or 0 < gone < len(old)):
             entry, thinned = entry._replace(retry=[]), thinned + 1
-        elif entry and not entry.retry and [x.digest for x in new] == [x.digest for x in old]:
-            entry = entry._replace(sources=[list(each) for each in new])
+        elif entry and not entry.retry and same:
+            entry = entry._replace(sources=[list(each) for each in new + tests])
         else:
-            entry, sources[time] = entry and entry._replace(retry=[0], warnings=[]), new
+            entry, sources[time] = entry and entry._replace(retry=[0], warnings=[]), new + tests
         entries[time] = entry
     return Changes(dict(sorted(entries.items())), sources, thinned)
 
 
 def _files(times: Iterable[list[Source]]) -> set[tuple[str, str]]:
-    return {(file.name, file.digest) for files in times for file in files}
+    return {(file.name, file.digest) for files in times for file in files if file.own}
 
 
 def _sources(paths: Iterable[Path], before: Iterable[list[Source]]) -> dict[Path, Source]:

@@ -33,6 +33,7 @@ class Times(NamedTuple):
     time: xr.Variable  # rising
     sources: Sequence[Sequence[Path]]  # the files of each time, from any of the tables
     read: Callable[[int], Any]  # what the function takes at one of them
+    context: Sequence[Sequence[Path]] = ()  # the files of other times that each is tested against
     faults: Sequence[str] = ()  # why each file that has no time was left out
     settings: Mapping[str, Any] = {}  # how the files are read, for the attribute `settings`
     growing: Sequence[str] = ()  # dimensions whose labels may differ in a later run, such as sites
@@ -73,7 +74,8 @@ class Series:
             alone = not is_vacant(path) and stack.enter_context(held_alone(path))
             store = None if alone is False else self._opened(path)
             stored = {t: store.ledger.get(n) for n, t in enumerate(store.time)} if store else {}
-            plan = changes(stored, dict(zip(labels, times.sources, strict=True)))
+            files = (dict(zip(labels, x, strict=False)) for x in (times.sources, times.context))
+            plan = changes(stored, *files)
             if not dated:
                 _check_numbers(path, stored, plan)
             numbers = {time: n for n, time in enumerate(labels) if time in plan.sources}
@@ -98,8 +100,8 @@ class Series:
             with writing(path):
                 if across:
                     store.settle(across)
-                files = {(x[0], x[2]) for entry in store.ledger.values() for x in entry.sources}
-                store.record(files=len(files), skipped_files="\n".join(times.faults))
+                used = {(x[0], x[2]) for entry in store.ledger.values() for x in entry.sources}
+                store.record(files=len(used), skipped_files="\n".join(times.faults))
                 if alone and numbers:
                     remove_scraps(path)
         for message in outcome.messages():
@@ -107,8 +109,8 @@ class Series:
         if plan.thinned:
             warn(
                 f"{plan.thinned:,} of the times in {path} have lost some files, and keep the "
-                "results that their former files gave. To use only those that are left, choose "
-                "another name."
+                "results that their former files gave, even if others have arrived. To use only "
+                "those that are there now, choose another name."
             )
         results = open_store(path, chunks={"time": times_at_once(study.example)})
         results.encoding["computed_times"] = len(numbers)

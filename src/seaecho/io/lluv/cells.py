@@ -60,6 +60,15 @@ def cells_of(header: Header, files: Iterable[Rows]) -> Cells:
     return Cells({name: map_variable(name, dim, values) for name, values in places.items()}, seen)
 
 
+def numbered(header: Header, cells: Cells, stored: xr.Dataset | None) -> Cells:
+    """A list of cells with numbers, which stay those of a `stored` list as files come and go."""
+    if stored is not None and "cell" in stored.dims and stored.coords.keys() >= cells.coords.keys():
+        lists = (stored.coords, cells.coords)
+        cells = cells_of(header, [{x: each[x].values for x in cells.coords} for each in lists])
+    numbers = np.arange(len(cells.index), dtype=np.int32)
+    return Cells(cells.coords | {"cell": map_variable("cell", "cell", numbers)}, cells.index)
+
+
 def _keys(rows: Rows) -> list[tuple]:
     """Each row's place, and how many rows before it had the same."""
     counts: dict[tuple, int] = {}

@@ -72,8 +72,9 @@ def read_header(path: Path) -> Header:
     def numbers(key: str, count: int = 1) -> list[float]:
         if key not in keys:
             raise InputError(f"{path} has no %{key} line, so it cannot be used.")
-        try:
-            values = [float(word) for word in re.sub('"[^"]*"', " ", keys[key]).split()[:count]]
+        try:  # names are quoted, and a comma may follow a number's decimals
+            words = re.sub(r'"[^"]*"|(\.\d+),', r"\1 ", keys[key]).split()
+            values = [float(word) for word in words[:count]]
         except ValueError:
             values = []
         if len(values) < count or not all(abs(value) < 1e9 for value in values):
@@ -108,7 +109,7 @@ def read_header(path: Path) -> Header:
         if key in keys and numbers(key) != [usual]:
             raise InputError(f"{path} has %{key} {keys[key]!r:.40}; only cm/s and km are read.")
     # The offset is in hours east of Greenwich, and already includes any daylight saving.
-    universal = keys.get("TimeZone", "").strip('"') in ("UTC", "GMT")
+    universal = re.fullmatch('"?(UTC|GMT)["+0. ]*', keys.get("TimeZone", ""))
     stamp, offset = numbers("TimeStamp", 6), 0 if universal else numbers("TimeZone")[0]
     if abs(offset) > 14:
         raise InputError(f"{path} is damaged: its %TimeZone is {offset:g} hours from UTC.")

@@ -11,11 +11,12 @@ import xarray as xr
 from seaecho.currents.quality import LOOK_BACK, with_changes
 from seaecho.currents.radials import radials
 from seaecho.errors import InputError
+from seaecho.io.lluv.cells import numbered
 from seaecho.io.lluv.read import read_maps, series_of, unlike
 from seaecho.io.text import matching
 from seaecho.measured.current_map import map_variable
 from seaecho.scenario.schema import Scenario
-from seaecho.scenario.series.times import Across, Times, over_periods, over_times
+from seaecho.scenario.series.times import Across, Times, over_periods, over_times, stored_in
 from seaecho.scenario.tables.measured import Measured
 
 
@@ -74,6 +75,8 @@ def lluv_series(scenario: Scenario, store: Path | None, scheduler: str | None) -
         )
     if found[0].kind == "totals":
         raise InputError(f"{found[0].path} holds total vectors. Give radials or ellipticals.")
+    if "cell" in cells.coords["range"].dims:
+        cells = numbered(found[0], cells, stored_in(store))
     headers = found[:1]
     for header in found[1:]:
         if header.time == headers[-1].time:
@@ -85,7 +88,7 @@ def lluv_series(scenario: Scenario, store: Path | None, scheduler: str | None) -
         sources=[[header.path] for header in headers],
         read=lambda n: read_maps([headers[n]], cells),
         faults=faults,
-        growing=("range", "bearing"),
+        growing=("range", "bearing", "cell"),
     )
     function = functools.partial(radials, **quality_arguments(scenario))
     return over_times(scenario, times, function, store, scheduler, across=changes_across(scenario))

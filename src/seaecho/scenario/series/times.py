@@ -12,8 +12,10 @@ import xarray as xr
 from seaecho.compiled import CORES
 from seaecho.errors import InputError, warn
 from seaecho.results import cf_encoded, plain
+from seaecho.runner.folder import is_vacant, reclaim
 from seaecho.runner.live import Across
 from seaecho.runner.series import Series, Times
+from seaecho.runner.store import open_store
 from seaecho.runner.study import digests
 from seaecho.scenario.identity import identity, named_files
 from seaecho.scenario.load import tables_of
@@ -21,7 +23,7 @@ from seaecho.scenario.schema import Scenario
 from seaecho.scenario.tables.measured import Measured
 from seaecho.scenario.verb import TIMES_CHECK
 
-__all__ = ["Across", "Times", "over_periods", "over_times", "radar_table"]
+__all__ = ["Across", "Times", "over_periods", "over_times", "radar_table", "stored_in"]
 
 _MOST_PROCESSES, _FITS_TO_A_PROCESS = 8, 6
 
@@ -33,6 +35,13 @@ def radar_table(scenario: Scenario, verb: str) -> Measured:
             f'{len(scenario.measured)}. Its file names the files of one radar, as in "CSS_*.cs".'
         )
     return scenario.measured[0]
+
+
+def stored_in(store: Path | None) -> xr.Dataset | None:
+    """What earlier runs have left in a store, if any have."""
+    if store:
+        reclaim(store)
+    return open_store(store, chunks=None) if store and not is_vacant(store) else None
 
 
 def over_periods(

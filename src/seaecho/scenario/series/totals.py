@@ -14,11 +14,9 @@ from seaecho.io.text import matching
 from seaecho.measured.current_map import map_variable
 from seaecho.measured.vector_map import vector_variable
 from seaecho.results import cf_encoded
-from seaecho.runner.folder import is_vacant
-from seaecho.runner.store import open_store
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.series.radials import map_of_spectra, quality_arguments
-from seaecho.scenario.series.times import Times, over_times
+from seaecho.scenario.series.times import Times, over_times, stored_in
 from seaecho.scenario.tables.measured import Measured
 
 _TRIALS = 24  # if so many periods fail, from all through a series, the fault is in the settings
@@ -34,25 +32,30 @@ def combined_series(
         options["quality"] = None
     sources: list[Source] = []
     faults: list[str] = []
+    stored = stored_in(store)
     for table in scenario.measured:
-        if table.holds_radar_files():
-            found, left_out = _from_spectra(scenario, table)
-        else:
-            found, left_out = from_files(matching(table.file))
-            table.warn_of_finished_maps()
+        try:
+            if table.holds_radar_files():
+                found, left_out = _from_spectra(scenario, table)
+            else:
+                found, left_out = from_files(matching(table.file))
+                table.warn_of_finished_maps()
+        except InputError as error:
+            if stored is None:
+                raise
+            found, left_out = [], [str(error)]  # the table has worked before, so its site is down
         sources += found
         faults += left_out
     network = Network(sources, faults)
-    if store and not is_vacant(store):  # its grid must not move when a site comes or goes
-        attrs = open_store(store, chunks=None).attrs
-        options["origin"] = Position(
-            latitude=attrs["origin_latitude"], longitude=attrs["origin_longitude"]
-        )
+    if stored is not None and "origin_latitude" in stored.attrs:  # its grid must not move
+        axes = ("latitude", "longitude")
+        options["origin"] = Position(**{axis: stored.attrs[f"origin_{axis}"] for axis in axes})
     combiner = Combiner(network, **options)
     needed = (combiner.needed(network, n).values() for n in range(network.times.size))
     times = Times(
         time=map_variable("time", "time", network.times),
-        sources=[network.files([slot for slots in each for slot in slots]) for each in needed],
+        sources=[network.files([*slots.values()]) for slots in network.slots],
+        context=[network.files([x for slots in each for x in slots[:-1]]) for each in needed],
         read=lambda n: combiner.work(network, n),
         faults=faults,
         growing=("site", "latitude", "longitude"),
