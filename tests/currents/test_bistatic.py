@@ -102,6 +102,7 @@ def test_an_array_gives_the_current_along_its_normal(tmp_path):
     samples = se.read_radar(
         saved(tmp_path, wera_bytes(plane_waves(waves, chirps=1024))), spacing=10.9
     )
+    samples = samples.isel(range=[-1])  # these tones are no other cell's Bragg lines
     found = se.radials(samples, bearings=[240], transmitter=transmitter, land=None)
     assert abs(look.half_angle) > 20
     assert_allclose(found["normal_current"][0, -1], 0.4, atol=0.01)

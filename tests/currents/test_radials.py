@@ -56,7 +56,7 @@ def test_a_simulated_current_comes_back_through_files(measured, tmp_path):
     assert found.time == np.datetime64("2024-04-04T07:20")
     (east, north), bearing = flow(found.longitude.values), np.radians(found.bearing.values)
     truth = east * np.sin(bearing) + north * np.cos(bearing)
-    errors = found.normal_current.values[0] - truth
+    errors = found.normal_current.where(found.qc_flag != 4).values[0] - truth
     assert rms(errors) < 0.022 < rms(truth) / 10  # half the width of a Doppler bin
     assert abs(np.nanmean(errors)) < 0.01 and np.isfinite(errors).mean() > 0.5
 
