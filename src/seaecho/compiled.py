@@ -66,7 +66,7 @@ def _if_known(**options: Any) -> dict[str, Any]:
     They are not public, so any release may drop them. Kernels are then slower, and no less right.
     """
     try:
-        known = numba.njit(lambda: None).targetdescr.options
+        known = numba.njit(lambda: None).targetdescr.options  # type: ignore[attr-defined]
     except AttributeError:
         return {}
     return {name: value for name, value in options.items() if hasattr(known, name)}
