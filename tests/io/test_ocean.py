@@ -164,6 +164,49 @@ def test_fvcom(tmp_path):
     assert se.read_ocean(depth=path).at(place).depth == pytest.approx(22)
 
 
+def test_fvcom_s_days_and_milliseconds_make_the_time(tmp_path):
+    days = ("time", [60370] * 3, {"units": "days since 1858-11-17 00:00:00"})
+    data = fvcom().drop_vars("time").assign(Itime=days, Itime2=("time", 3_600_000 * np.arange(3)))
+    assert_flow(saved(data, tmp_path), -70, 0.006)
+
+
+def test_a_forecast_s_start_is_not_its_time(tmp_path):
+    starts = ("time", TIMES - np.timedelta64(1, "h"), {"standard_name": "forecast_reference_time"})
+    assert_flow(saved(small().assign_coords(time=starts, valid_time=("time", TIMES)), tmp_path), 10)
+
+
+def test_the_calendar_of_older_roms(tmp_path):
+    attrs = {"units": "hours since 2024-03-01", "calendar": "gregorian_proleptic"}
+    data = roms().assign_coords(ocean_time=("ocean_time", [0, 1, 2], attrs))
+    assert_flow(saved(data, tmp_path), 10)
+
+
+def test_the_total_current_is_taken_before_that_without_the_tide(tmp_path):
+    data = small()
+    totals = {f"{x}total": data[f"{x}o"].copy().drop_attrs(deep=False) for x in "uv"}
+    data = data.assign({name: total.assign_attrs(MS) for name, total in totals.items()})
+    data["uo"].values[:] = 0
+    assert_flow(saved(data, tmp_path), 10)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "words"),
+    [
+        (small().isel(depth=0).assign_coords(depth=((), 30, {"units": "m"})), {}, "30 m down"),
+        (
+            small().assign(uo=small().uo.assign_attrs(long_name="Bottom velocity")),
+            {},
+            "not the surface",
+        ),
+        (small().assign_coords(time=TIMES[[1, 1, 2]]), {}, "2 records dated"),
+        (small(), {"file_units": {"u": "cm/s"}}, "file_units.u has no effect.*uo, vo"),
+    ],
+)
+def test_a_doubtful_current_is_warned_of(data, options, words, tmp_path):
+    with pytest.warns(se.ValidityWarning, match=words):
+        se.read_ocean(current=saved(data, tmp_path), time=NOW, **options)
+
+
 def test_packed_values_in_other_units_and_in_a_file_for_each_time(tmp_path):
     data = (100 * small()).drop_attrs()
     packed = {"dtype": "int16", "scale_factor": 0.01, "add_offset": 5.0, "_FillValue": -999}
@@ -182,9 +225,10 @@ def test_only_the_region_and_the_time_are_read(tmp_path, monkeypatch):
     assert 0 < sum(sizes) < 50
 
 
-def test_land_begins_half_way_to_a_dry_point(tmp_path):
+@pytest.mark.parametrize("fill", [np.nan, -999, 1e37])
+def test_land_begins_half_way_to_a_dry_point(fill, tmp_path):
     data = small()
-    ocean = se.read_ocean(current=saved(data.where(data.lon < 10.1), tmp_path), time=NOW)
+    ocean = se.read_ocean(current=saved(data.where(data.lon < 10.1, fill), tmp_path), time=NOW)
     here = ocean.at(se.Position(latitude=40, longitude=[10.1, 10.15]))
     np.testing.assert_allclose(here.eastward_current, [0.2, np.nan])
 
@@ -210,6 +254,7 @@ def without(data, name, key):
         (small(), "2024-03-09", "190 hours from the nearest"),
         (without(small(), "uo", "units"), NOW, "no unit for uo.*file_units"),
         (without(small(), "uo", "standard_name"), NOW, "file_variables"),
+        (small().drop_vars("vo"), NOW, "has uo, but not the current's other component"),
         (small().assign(other=small().uo), NOW, "uo and other.*file_variables"),
         (small().drop_vars("depth").rename(depth="k"), NOW, "along k.*current_layer"),
         (roms().isel(xi_u=slice(5, None)), NOW, "not cut to the same cells"),
@@ -242,6 +287,8 @@ def test_depths_of_either_sign(tmp_path):
     assert depth(100, units="ft", standard_name="sea_floor_depth_below_geoid") == pytest.approx(
         30.48
     )
+    assert depth(999, units="m", standard_name="depth") == 999
+    assert np.isnan(depth(np.int16(-32767), "up", units="m"))
     assert depth(-30, "up", units="m") == 30
     assert np.isnan(depth(30, units="m", positive="up"))
     with pytest.raises(se.InputError, match="depth_positive"):
@@ -280,6 +327,24 @@ def test_a_wind_sea_and_swells_add_and_may_be_absent(tmp_path):
     assert_same_sea(
         se.read_ocean(waves=saved(xr.Dataset(parts), tmp_path)).at(MIDDLE).sea, expected
     )
+
+
+def test_the_partitions_of_wavewatch(tmp_path):
+    parts = system("wave", 9, 9, 9)
+    for n, values in enumerate([(1, 5, 20), (2, 13, 250)]):
+        for name, value, unit in zip(
+            ("phs", "ptp", "pdir"), values, ("m", "s", "deg"), strict=True
+        ):
+            parts[f"{name}{n}"] = field(value, units=unit)
+    ocean = se.read_ocean(waves=saved(xr.Dataset(parts), tmp_path), direction_convention="from")
+    expected = se.jonswap(1, 5, waves_from=20) + se.jonswap(2, 13, waves_from=250, spreading=25)
+    assert_same_sea(ocean.at(MIDDLE).sea, expected)
+
+
+def test_a_wind_sea_that_cannot_be_used_is_warned_of(tmp_path):
+    parts = system("wave", 2, 9, 0) | system("wind_wave", 1, 5, 20, "period")
+    with pytest.warns(se.ValidityWarning, match="Only the totals are used"):
+        se.read_ocean(waves=saved(xr.Dataset(parts), tmp_path))
 
 
 @pytest.mark.parametrize(("moment", "order"), [("inverse", -1), ("first", 1), ("second", 2)])

@@ -48,6 +48,14 @@ def test_a_patch_has_the_waves_current_and_depth_of_its_place(verb, name):
     np.testing.assert_allclose(se.run(verb, FORECAST, overrides=keys)[name], expected[name], 1e-5)
 
 
+def test_a_time_series_of_a_dated_record(tmp_path):
+    sea = se.jonswap(1.5, 7, waves_from=270)
+    efth = sea.efth(np.geomspace(0.05, 0.6, 25), np.arange(0, 360, 30))
+    efth.expand_dims(time=[np.datetime64("2025-06-01T12", "ns")]).to_netcdf(tmp_path / "one.nc")
+    keys = SMALL | NO_FILES | {"sea.waves.0.file": tmp_path / "one.nc", "timeseries.samples": 256}
+    assert se.run("timeseries", FORECAST, overrides=keys).sea_hs == pytest.approx(1.5, rel=0.02)
+
+
 def test_a_file_that_is_the_same_everywhere_gives_the_map_of_one_sea(tmp_path):
     data = xr.load_dataset(FILE).isel(time=[2])
     here = data.isel(time=0, latitude=30, longitude=30, drop=True)

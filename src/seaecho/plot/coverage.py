@@ -112,7 +112,9 @@ def _heading(result: xr.Dataset, settings: dict[str, Any]) -> tuple[str, str]:
     if (hs := result.get("hs", result.get("sea_hs"))) is not None:
         span = dict.fromkeys(f"{float(end):.1f}" for end in (hs.min(), hs.max()))
         facts.append(f"significant wave height {' to '.join(span)} m")
-    facts.append(f"noise {decibels(float(result['noise'].median())):.0f} dBW/Hz")
+    noise = decibels(result["noise"].values)
+    span = dict.fromkeys(f"{end:.0f}" for end in (noise.min(), noise.max()))
+    facts.append(f"noise {' to '.join(span)} dBW/Hz")
     megahertz = listed("frequency", lambda hertz: f"{hertz / 1e6:g}")
     return f"Predicted coverage at {megahertz} MHz", ", ".join(facts)
 

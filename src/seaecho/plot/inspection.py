@@ -93,7 +93,8 @@ def draw_ocean(maps: xr.Dataset, title: str) -> Figure:
             figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0.1, 0.03, 0.8)), label=label)
         if name == "current_ms" and maps[name].max() > 0:
             few = maps.thin(maps.sizes["lon"] // 20)
-            axes.quiver(few["lon"], few["lat"], few["east"], few["north"], color=style.INK)
+            arrows = (few[part] for part in ("lon", "lat", "east", "north"))
+            axes.quiver(*arrows, color=style.INK, edgecolor="white", linewidth=0.5)
         chart.frame(axes, heading)
     return figure
 

@@ -71,7 +71,7 @@ def with_ocean_state(result: xr.Dataset, scenario: Scenario) -> xr.Dataset:
     table: Any = scenario.sea
     if callable(sea := table.build()):
         sea, _ = typical(Ocean(waves=sea), [pair.receiver.position for pair in scenario.pairs()])
-    if sea.sizes.keys() - result.sizes.keys():  # a map has dropped its one record's dimensions
+    if sea.sizes.items() - result.sizes.items():  # the verb has dropped its one record's dimensions
         sea = one_sea(sea)
     result = with_sea_state(result, sea)
     if table.sources:
@@ -158,5 +158,6 @@ def _opened(
     for part, reader in (("current", Currents), ("depth", Depths)):
         file = getattr(table, key := f"{part}_file")
         parts[part] = local(key, part, reader(file, stated)) if file else getattr(table, part)
+    stated.warn_of_idle_units(*sources.values())
     opened = _OpenedSea.model_construct(**dict(table), parts=parts, sources=sources, place=place)
     return scenario.model_copy(update={"sea": opened})

@@ -1,17 +1,19 @@
 """The surface current in a model's file, as a function of place."""
 
+import re
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from seaecho.errors import InputError
+from seaecho.errors import InputError, warn
 from seaecho.geometry.position import Position, turn
 from seaecho.io.ocean.meshes import blended
 from seaecho.io.ocean.model_file import ModelFile, Stated
 
 # Patterns for `ModelFile.find`, the likeliest first.
 _EARTHWISE = (
+    "{letter}total",  # Copernicus's, with the tide that the uo beside it lacks
     "surface {way}ward sea water velocity",
     "{way}ward sea water velocity",
     "{letter} (sur )?{way}ward",
@@ -23,6 +25,7 @@ _GRIDWISE = (
     "{letter} sur",
     "{letter}-momentum component",
 )
+_SUBMERGED = r"bottom|sea.floor|barotropic|vertically|depth.(averaged|mean)"
 _ROMS = ("lon_rho", "lat_rho")
 
 
@@ -41,10 +44,18 @@ class Currents(ModelFile):
         if gridwise := not any(parts):
             self._centres = _ROMS * roms  # a subset may have no places for its faces
             parts = self._pair((*_GRIDWISE, *["{letter}"] * roms))
+        if any(parts) and not all(parts):
+            raise InputError(
+                f"{self.path} has {parts[0] or parts[1]}, but not the current's other component. "
+                "Merge the two into one file, or name both in file_variables."
+            )
         if not all(parts):
             roles = "eastward_current", "northward_current"
             raise self.lacks("the eastward and northward current", *roles)
         self.used = u, v = tuple(parts)
+        labels = (self.variables[u].attrs.get(key) for key in ("standard_name", "long_name"))
+        if said := re.search(_SUBMERGED, " ".join(map(str, labels)).lower()):
+            warn(f"{u} in {self.path} is not the surface's current: its label says {said[0]!r}.")
         if roms and self.variables[u].dims != self.variables[v].dims:  # whatever they are called
             self._centres = _ROMS
         elif gridwise and not roms and self.variables[self.axes(u)[0]].ndim == 2:

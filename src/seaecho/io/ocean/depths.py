@@ -11,13 +11,15 @@ from seaecho.io.ocean.meshes import blended
 from seaecho.io.ocean.model_file import ModelFile, Stated
 from seaecho.io.waves.labels import plain
 
-_DOWNWARD = "sea floor depth( below .*)?"
+_DOWNWARD = "sea floor depth( below .*)?|depth"
 _UPWARD = "(surface |bedrock )?(height|altitude)( above .*)?"
 _DEPTHS = (_DOWNWARD, "h|deptho?|bathy(metry)?|elevation|topo|z", _UPWARD)
 
 
 class Depths(ModelFile):
     """Metres of water, which are negative on land."""
+
+    fills = ModelFile.fills[1:]  # 999 m is a depth
 
     def __init__(self, files: Any, stated: Stated) -> None:
         super().__init__(files, stated)

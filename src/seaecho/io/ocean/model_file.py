@@ -15,9 +15,8 @@ from seaecho.errors import InputError, warn
 from seaecho.geometry.position import Position, turn
 from seaecho.geometry.region import Region
 from seaecho.io.ocean import meshes
-from seaecho.io.text import matching
+from seaecho.io.text import matching, read_bytes
 from seaecho.io.waves.arrays import opened
-from seaecho.io.waves.formats import format_of
 from seaecho.io.waves.labels import plain, unit_size
 
 ROLES = ("eastward_current", "northward_current", "depth", "hs", "tp", "waves_from")
@@ -47,11 +46,18 @@ class Stated:
     depth_positive: str | None = None
     most_points: int | None = None  # along an axis, for a picture
 
+    def warn_of_idle_units(self, *parts: object) -> None:
+        used = [name for part in parts if isinstance(part, ModelFile) for name in part.used]
+        if idle := self.file_units.keys() - {*used, "angle"}:
+            read = ", ".join(used) or "none"
+            warn(f"file_units.{min(idle)} has no effect. The variables that are read are: {read}.")
+
 
 class ModelFile:
     """Of the files named, that of the wanted time. A subclass makes a part of an ocean of it."""
 
     used: tuple[str, ...]  # the variables that give that part
+    fills: tuple[int, ...] = (999, 9999, 99999, 32767, 32768)  # of either sign; often undeclared
 
     def __init__(self, files: Any, stated: Stated) -> None:
         self.stated, self.notes = stated, list[str]()
@@ -82,7 +88,8 @@ class ModelFile:
     @contextlib.contextmanager
     def reading(self) -> Iterator[xr.Dataset]:
         """The open file. Whatever goes wrong meanwhile becomes an `InputError` that names it."""
-        if format_of(self.path, None) not in ("netcdf", "zarr"):
+        head = b"CDF" if self.path.is_dir() else read_bytes(self.path, limit=4, head=True)
+        if not head.startswith((b"CDF", b"\x89HDF")):
             raise InputError(
                 f"{self.path} is not netCDF or Zarr, as an ocean model's file must be."
             )
@@ -173,6 +180,8 @@ class ModelFile:
             for dim in variable.dims[:-2] if staggered else variable.dims:
                 if dim not in {*flat, *chosen, *triangles}:
                     chosen[dim] = self._top(dataset, name, dim, layer)
+            if "depth" in dataset and not dataset["depth"].ndim:  # a layer that was cut out
+                self._top(dataset, name, "depth", None)
         self._layers[name] = chosen
         # On triangles, fields that share their nodes may still lie along different dimensions.
         left = [dim for dim in variable.dims if dim not in chosen]
@@ -195,7 +204,7 @@ class ModelFile:
             key: self._windows[key].corners(x, y) for key in {self._meshes[name] for name in names}
         }
         pairs = ((self._values[name], *found[self._meshes[name]]) for name in names)
-        return [(values[index], weights) for values, index, weights in pairs]
+        return [(values[index].astype(float), weights) for values, index, weights in pairs]
 
     def window(self, dataset: xr.Dataset, name: str) -> meshes.Window:
         """The part of a field's mesh that holds the present region."""
@@ -213,8 +222,12 @@ class ModelFile:
     def values(self, dataset: xr.Dataset, name: str, selection: Mapping[Any, Any]) -> np.ndarray:
         """Part of a field at the chosen time and layer, with NaN for what is missing."""
         part = dataset.variables[name].isel({**self._layers.get(name, {}), **selection})
-        values = part.load().transpose(*selection).values.astype(float)
-        return np.where(np.abs(values) < 1e9, values, np.nan)  # a fill value may be undeclared
+        values = part.load().transpose(*selection).values
+        # A fine bathymetry has 10⁸ points in a radar's reach, so they are not widened or copied.
+        values = np.require(values, np.result_type(values, np.float32), "W")
+        for row in np.atleast_2d(values):
+            row[(np.abs(row) > 1e9) | np.isin(np.abs(row), self.fills)] = np.nan
+        return values
 
     def extent(self, name: str) -> Region:
         """The box that holds a field."""
@@ -236,11 +249,22 @@ class ModelFile:
         ]
         if not dated:
             return None
-        name = max(dated, key=lambda n: (dataset[n].ndim, n in dims, n in ("time", "valid_time")))
-        times = xr.decode_cf(xr.Dataset({"dates": dataset.variables[name]}))["dates"].variable
-        dates = times.values if times.dtype.kind == "M" else times.values.astype(str)  # cftime's
-        to_the_minute = (dates.astype("M8[s]") + np.timedelta64(30, "s")).astype("M8[m]")
-        return xr.Variable(times.dims, to_the_minute.astype("M8[s]"))
+
+        def rank(name: Hashable) -> tuple[int, ...]:
+            # A forecast's start is not its time, and FVCOM's time is minutes coarser than Itime.
+            valid = dataset[name].attrs.get("standard_name") != "forecast_reference_time"
+            exact = name == "Itime" and "Itime2" in dataset
+            return dataset[name].ndim, valid, exact, name in dims, name in ("time", "valid_time")
+
+        counts = dataset.variables[name := max(dated, key=rank)].copy()
+        if counts.attrs.get("calendar") == "gregorian_proleptic":  # as ROMS long spelled it
+            counts.attrs["calendar"] = "proleptic_gregorian"
+        dates = xr.decode_cf(xr.Dataset({"dates": counts}))["dates"].values
+        dates = (dates if dates.dtype.kind == "M" else dates.astype(str)).astype("M8[s]")  # cftime
+        if name == "Itime" and "Itime2" in dataset:
+            dates = dates + dataset["Itime2"].values.astype("m8[ms]")
+        to_the_minute = (dates + np.timedelta64(30, "s")).astype("M8[m]")
+        return xr.Variable(counts.dims, to_the_minute.astype("M8[s]"))
 
     def raw(self, dataset: xr.Dataset, name: str) -> np.ndarray:
         """A field in its window. A subclass may work some out."""
@@ -287,6 +311,7 @@ class ModelFile:
         """The nearest record, which must be within one of the file's steps, or 3 hours."""
         dates, wanted = np.atleast_1d(times.values), self.stated.time
         span = f"{dates.size:,} times, from {dates.min()}Z to {dates.max()}Z"
+        span = span if dates.size > 1 else f"only {dates[0]}Z"
         if wanted is None and dates.size > 1:
             raise InputError(f"It has {span}. Give time.")
         away = np.abs(dates - (dates[0] if wanted is None else wanted)) / _HOUR
@@ -302,12 +327,14 @@ class ModelFile:
             warn(
                 f"The record of {self.path} nearest to {wanted}Z is {away[record]:.1f} hours away."
             )
+        if (twins := (dates == dates[record]).sum()) > 1:
+            warn(f"{self.path} has {twins} records dated {dates[record]}Z. The first is taken.")
         self.record_time = dates[record]
         return record
 
     def _top(self, dataset: xr.Dataset, name: str, dim: Hashable, stated: int | None) -> int:
         """The layer that is nearest to the surface."""
-        size, axis = dataset.sizes[dim], dataset.variables.get(dim, xr.Variable(dim, []))
+        size, axis = dataset.sizes.get(dim, 1), dataset.variables.get(dim, xr.Variable(dim, []))
         if stated is not None and (size > 1 or "time" not in str(dim)):
             return checks.count(stated, "current_layer", at_least=-size, at_most=size - 1)
         levels = np.ravel(axis.isel({other: 0 for other in axis.dims if other != dim}))
@@ -318,10 +345,7 @@ class ModelFile:
             top = int(np.abs(levels).argmin())
             depth = abs(levels[top]) * (unit_size(axis.attrs.get("units", ""), "m") or 0)
             if depth > _SURFACE:
-                warn(
-                    f"The top layer of {name} in {self.path} is {depth:g} m down, "
-                    "below what a radar feels."
-                )
+                warn(f"The top layer of {self.path} is {depth:g} m down, below what a radar feels.")
         elif size == 1 or dim in _TOP_LAYERS:
             top = _TOP_LAYERS.get(str(dim), 0) % size
         else:

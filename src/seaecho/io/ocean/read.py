@@ -76,6 +76,7 @@ def read_ocean(
         "current": Currents(current, stated) if _is_file(current) else current,
         "depth": Depths(depth, stated) if _is_file(depth) else depth,
     }
+    stated.warn_of_idle_units(*parts.values())
     return Ocean(**parts)
 
 

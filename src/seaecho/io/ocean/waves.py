@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,13 +25,16 @@ from seaecho.ocean.sea import Sea
 SWELL_SPREADING = 25  # s of cos-2s: Goda's value for a swell that has not travelled far
 _WIND_SPREADING = 2  # as `jonswap` has it
 # For each system: its words in CF's standard names, and the names that models give its height, its
-# peak period or frequency, its mean period T(-1,0) and its direction.
-_WHOLE = ("wave", "hs|swh|hm0|hwave", "tp|pp1d|fp|pwave top", "mwp", "dir|mwd|dwave")
-_WIND_SEA = ("wind wave", "shww", "ppww", "mpww", "mdww")
-_SWELLS = [(f"{which} swell wave", *"----") for which in ("primary", "secondary", "tertiary")]
+# peak period or frequency, each of its mean `_PERIODS` in turn, and its direction.
+_WHOLE = ("wave", "hs|swh|hm0|hwave", "tp|pp1d|fp|pwave top", "mwp|t0m1 t01 t02", "dir|mwd|dwave")
+_WIND_SEA = ("wind wave", "shww|phs0", "ppww|ptp0", "mpww", "mdww|pdir0")
+_SWELLS = [
+    (f"{which} swell wave", f"phs{n}", f"ptp{n}", "", f"pdir{n}")
+    for n, which in enumerate(("primary", "secondary", "tertiary", "fourth", "fifth"), 1)
+]
 _ALL_SWELL = ("swell wave", "shts", "ppts", "mpts", "mdts")
 _MOMENT = "mean period from variance spectral density {} frequency moment"
-_PEAK = "period at variance spectral density maximum|peak (period|frequency)"
+_PEAK = "period at variance spectral density maximum|peak (period|frequency)( from .*)?"
 # The peak period of a JONSWAP spectrum over each of its mean periods.
 _PERIODS = {_MOMENT.format("inverse"): 1.107, f"{_MOMENT.format('first')}|mean period": 1.198}
 _PERIODS[f"{_MOMENT.format('second')}|zero upcrossing period"] = 1.286
@@ -102,6 +106,14 @@ class BulkWaves(ModelFile):
             except InputError as error:
                 raise InputError(f"{self.path}: {error}") from None
         self.warn_if_undated()
+        part = self.find("", "sea surface .*(wind|swell) wave significant height", _WIND_SEA[1])
+        if part and len(self._systems) == 1 and "hs" not in self.stated.file_variables:
+            self.notes.append(
+                Caveat(
+                    f"Only the totals are used, and not {part}. A wind sea and a swell must each "
+                    "have a height, a direction, and a period that is marked as peak or mean."
+                )
+            )
         for note in self.notes:
             if isinstance(note, Caveat):
                 warn(f"{self.path}: {note}")
@@ -173,13 +185,9 @@ class BulkWaves(ModelFile):
         hs = self.find(roles[0], cf("significant height"), height)
         ways = "(mean )?(from|to) direction"
         way = self.find(roles[2], cf(ways), cf(f"{ways} at .*"), direction)
-        periods = [
-            ((cf(_PEAK), peak), 1.0),
-            *(((cf(p),), r) for p, r in _PERIODS.items()),
-            ((mean,), 1.107),
-        ]
-        for patterns, to_peak in periods:
-            if hs and way and (period := self.find(roles[1], *patterns)):
+        periods: Any = zip_longest({_PEAK: 1.0, **_PERIODS}.items(), [peak, *mean.split()])
+        for (kind, to_peak), name in periods:
+            if hs and way and (period := self.find(roles[1], cf(kind), name or "-")):
                 return _System(hs, period, way, to_peak, "swell" in words)
         return None
 
