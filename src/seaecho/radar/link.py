@@ -16,7 +16,8 @@ from seaecho.geometry.legs import Legs, patch_at
 from seaecho.ocean.dispersion import wave_frequency
 from seaecho.ocean.sea import Sea
 from seaecho.propagation.paths import Propagation
-from seaecho.radar.system import Radar, Site
+from seaecho.radar.sites import Site
+from seaecho.radar.system import Radar
 from seaecho.results import from_decibels
 from seaecho.scattering.motion.antennas import Phase
 from seaecho.scattering.theory import Theory

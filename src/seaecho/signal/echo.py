@@ -17,7 +17,8 @@ from seaecho.ocean.sea import SeaLike
 from seaecho.ocean.single import one_current, one_sea
 from seaecho.propagation.ground import SEA_WATER, Ground
 from seaecho.radar.link import Link
-from seaecho.radar.system import Radar, Site
+from seaecho.radar.sites import Site
+from seaecho.radar.system import Radar
 from seaecho.results import cf_encoded, described, result_attributes
 from seaecho.scattering.coupling import Coupling, Couplings
 from seaecho.scattering.cross_section import LONG_NAMES

@@ -10,7 +10,7 @@ from scipy.special import j0
 from seaecho.geometry.legs import Legs
 from seaecho.geometry.look import radio_wavenumber
 from seaecho.radar.link import Link
-from seaecho.radar.system import on_one_platform
+from seaecho.radar.sites import on_one_platform
 from seaecho.scattering.coupling import dot
 from seaecho.scattering.motion.antennas import FASTEST_FOLLOWED, buoy_spectra, sways_of
 from seaecho.scattering.realised.ring import heading

@@ -12,7 +12,7 @@ from seaecho.radar.antenna import Antenna, BaseAntenna
 from seaecho.radar.crossed_loop import CrossedLoop
 from seaecho.radar.equipment import EQUIPMENT
 from seaecho.radar.linear_array import TAPERS, LinearArray
-from seaecho.radar.system import Site, typical_antenna
+from seaecho.radar.sites import Site, typical_antenna
 from seaecho.radar.target import Target
 from seaecho.radar.waveform import FMCW, Waveform
 from seaecho.scattering.motion.antennas import Motion

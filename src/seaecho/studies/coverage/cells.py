@@ -13,9 +13,9 @@ from seaecho.radar.clutter import look_tables
 from seaecho.radar.detection import DopplerFilter
 from seaecho.radar.link import Link
 from seaecho.radar.network import noise_density
+from seaecho.radar.sites import Site
 from seaecho.radar.snr import first_order_snr, sideband_level
 from seaecho.radar.spectrum import WIDEST_NARROW_BEAM
-from seaecho.radar.system import Site
 from seaecho.results import decibels
 from seaecho.scattering.bins import bin_edges, bin_width
 from seaecho.scattering.looks.table import LookTable

@@ -10,8 +10,8 @@ from seaecho.geometry.position import Position
 from seaecho.propagation.land import open_bearings
 from seaecho.radar.equipment import RANGE_SCATTER
 from seaecho.radar.link import Link
+from seaecho.radar.sites import in_sector
 from seaecho.radar.snr import SNRS
-from seaecho.radar.system import in_sector
 from seaecho.results import described
 from seaecho.studies.coverage.survey import Survey
 

@@ -15,8 +15,9 @@ from seaecho.propagation.land import Land
 from seaecho.propagation.land_mask import LandMask
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.noise import Noise
+from seaecho.radar.sites import Site
 from seaecho.radar.snr import SIDEBAND_REACH
-from seaecho.radar.system import Radar, Site
+from seaecho.radar.system import Radar
 from seaecho.results import described
 from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.theory import Components, Orders, Theory
