@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 import seaecho as se
 from seaecho.cli.app import app
 from tests.currents.networks import NOON, NORTH, SOUTH, elliptical_map, radial_map
+from tests.io.radars.samples import pattern_text, saved
 from tests.support import EXAMPLES
 
 HOUR = np.timedelta64(1, "h")
@@ -140,3 +141,16 @@ def test_a_store_of_radials_takes_files_whose_rows_lie_on_no_grid(tmp_path):
     assert current.count("cell").values.tolist() == [200, 200, 150]
     assert abs(current - 0.3 * np.sin(normal) + 0.2 * np.cos(normal)).max() < 1e-4
     assert (stored["qc_tests"].sel(test="temporal_change")[1] == 1).sum() == 100
+
+
+def test_a_warning_names_its_site_and_a_given_position_is_not_doubted(tmp_path):
+    pattern = saved(tmp_path, pattern_text(range(-70, 71)), "pattern.txt")  # of a site in Spain
+    tables = [
+        f'file = "{(EXAMPLES / "compact.cs").as_posix()}"\nname = "{name}"\nrange_km = [5, 13]\n'
+        f"antenna_bearing_deg = 270\nlatitude_deg = {latitude}\nlongitude_deg = -124.2\n"
+        for name, latitude in (("A", 44.4), ("B", 44.45))
+    ]
+    tables[1] += f'pattern_file = "{pattern.name}"'
+    told = command("totals", scenario(tmp_path, *tables)).stderr
+    assert told.count("B: The pattern is of SITE") == 1
+    assert "km apart" not in told

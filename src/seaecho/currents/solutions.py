@@ -54,8 +54,8 @@ class Search(NamedTuple):
             raise InputError(f"The spectra do not reach the Bragg lines at ±{bragg:.3g} Hz.")
         if self.resolution > _COARSEST_BIN:
             warn(
-                f"A Doppler bin is {self.resolution:.2f} m/s wide, so currents are coarse. Give "
-                "longer records."
+                f"A Doppler bin is {self.resolution:.2f} m/s wide, so currents are coarse. The "
+                "records are short, or the sweeps are fast for this frequency."
             )
 
     def lines(self, power: np.ndarray) -> LineBins:

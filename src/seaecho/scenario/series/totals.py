@@ -1,5 +1,7 @@
 """Current vectors at every time of a network's files, whatever their kinds."""
 
+import functools
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +10,7 @@ import xarray as xr
 from seaecho.currents.network import Network
 from seaecho.currents.sources import Pending, Source, from_dataset, from_files
 from seaecho.currents.totals import Combiner
-from seaecho.errors import InputError
+from seaecho.errors import InputError, held_warnings, warn
 from seaecho.geometry.position import Position
 from seaecho.io.text import matching
 from seaecho.measured.current_map import map_variable
@@ -72,7 +74,8 @@ def _from_spectra(scenario: Scenario, table: Measured) -> tuple[list[Source], li
     errors = []
     for first in range(0, len(periods), len(periods) // _TRIALS + 1):
         try:
-            example = function(table.read_radar(periods[first]))
+            with held_warnings():  # they come again at their own time
+                example = function(table.read_radar(periods[first]))
             break
         except InputError as error:
             errors.append(error)
@@ -84,9 +87,16 @@ def _from_spectra(scenario: Scenario, table: Measured) -> tuple[list[Source], li
             [example[axis].values.ravel() for axis in ("latitude", "longitude")]
         ),
         files=[period.paths for period in periods],
-        read=lambda n: (
-            Pending(example) if n == first else Pending(table.read_radar(periods[n]), function)
-        ),
+        read=lambda n: Pending(table.read_radar(periods[n]), functools.partial(_named, function)),
         tested=False,  # not against the hour before
     )
     return [source], faults
+
+
+def _named(function: Callable[[xr.Dataset], xr.Dataset], measured: xr.Dataset) -> xr.Dataset:
+    """One site's map, whose warnings say which site they are about."""
+    with held_warnings() as held:
+        currents = function(measured)
+    for warning in held:
+        warn(f"{currents.site}: {warning}", kind=f"{currents.site} {warning.kind}")
+    return currents

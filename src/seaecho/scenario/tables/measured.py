@@ -222,5 +222,6 @@ class Measured(Section):
 
         options = self.arguments("antenna_bearing_deg", "phases_deg", "amplitudes")
         if self.pattern_file is not None:
-            return read_pattern(self.pattern_file, **options)
+            place = self.arguments("latitude_deg", "longitude_deg")
+            return read_pattern(self.pattern_file, **options).assign_attrs(place)
         return ideal_pattern(**options) if options else None
