@@ -39,6 +39,12 @@ def times_of(folder, headings, cells, name="a.csv"):
         ("local time,UTC", "2024-02-14 05:30,2024-02-13 21:30"),
         ("time,tz", "2024-02-14 05:30,+08:00"),
         ("date,hour,second_order", "2024-02-13,21.5,7"),
+        ("time (UTC−3)", "2024-02-13 18:30"),
+        ("# time_zone = -5\ntime", "2024-02-13 16:30"),
+        ("# UTC offset (hours): +8\ntime", "2024-02-14 05:30"),
+        ("# zone: UTC+8\ntime", "2024-02-14 05:30"),
+        ("# utc_offset = 0\ntime", "2024-02-13 21:30"),
+        ("# Range zone: 3\nTime (Start)", "2024-02-13 21:30"),
         ("Zeit", "13.02.2024 21:30"),
         ("date,time", "2024-02-13,21:30"),
         ("time,date", "9:30 PM,13-Feb-2024"),
@@ -74,6 +80,9 @@ def test_columns_that_mean_one_moment(headings, cells, tmp_path):
         ("local_time", "2024-02-13 21:30", "ambiguous"),
         ("time_utc8", "2024-02-13 21:30", "ambiguous"),
         ("time (CST)", "2024-02-13 21:30", "ambiguous"),
+        ("time (Eastern)", "2024-02-13 21:30", "'Eastern', which is ambiguous"),
+        ("# Time zone: Beijing\ntime", "2024-02-13 21:30", "'Beijing', which is ambiguous"),
+        ("# utc_offset_hours=8\ntime", "2024-02-13 21:30", "ambiguous"),
         ("time (BRT)", "2024-02-13 21:30", "ambiguous"),
         ("time (Beijing time)", "2024-02-13 21:30", "ambiguous"),
         ("time (Europe/Madrid)", "2024-10-27 02:30", "clocks change"),
@@ -109,6 +118,7 @@ def test_a_name_gives_the_zone_or_the_date_and_excel_s_numbers_are_a_guess(tmp_p
         "12MHz_20240213_2130_270deg",
         "m_20240213_2130_12",
         "m_20240213_r12_2130",
+        "m_20240213_1024bins_2130",
         "m_20240214_UTC+0800_0530",
         "m_20240213_10m_2130",
         "m_2024-02-13_north_2130",
@@ -142,15 +152,14 @@ def test_names_with_an_hour_or_none(rest, hour):
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["20240213_0900_local", "20240213_0900CST", "20240213_0900-1000", "20240213_a_0900_b_1200"],
+    "rest", ["0900_local", "0900CST", "0900-1000", "a_0900_b_1200", "PM_0900", "0900_UTC_plus8"]
 )
-def test_doubtful_names_are_refused(name):
+def test_doubtful_names_are_refused(rest):
     with pytest.raises(se.InputError, match="ambiguous"):
-        time_in_name(Path(f"{name}.csv"))
+        time_in_name(Path(f"20240213_{rest}.csv"))
 
 
-@pytest.mark.parametrize("rest", ["13.45_0900", "12_0900", "north_09", "900"])
+@pytest.mark.parametrize("rest", ["13.45_0900", "12_0900", "north_09", "900", "1h_0900"])
 def test_a_guess_at_the_time_of_day_is_warned_of(rest):
     with pytest.warns(se.ValidityWarning, match="is taken to be"):
         time_in_name(Path(f"20240213_{rest}.csv"))

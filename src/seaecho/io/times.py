@@ -13,7 +13,7 @@ import numpy as np
 
 from seaecho.errors import InputError, warn
 from seaecho.io.text import parse_time
-from seaecho.io.zones import Zone, zone_in
+from seaecho.io.zones import ZONE_LABEL, Zone, zone_in
 
 Column = tuple[str, list[str]]  # a heading, and the text under it
 
@@ -61,8 +61,8 @@ _DATE_IN_NAME = re.compile(
     re.IGNORECASE,
 )
 _QUANTITY = re.compile(
-    r"(?i)(?<![a-z\d])(\d\d?([.,p]\d+)?[-_ ]?mhz|\d+([.,p]\d+)?(k?hz|k?m|deg|min|db|kw))(?![a-z])"
-    r"|(utc|gmt) ?[-+][\d:]+"
+    r"(?i)(?<![a-z\d])(\d\d?([.,p]\d+)?[-_ ]?mhz"
+    r"|\d+([.,p]\d+)?(k?hz|k?m|deg|min|db|kw|bins?|pts?))(?![a-z])|(utc|gmt) ?[-+][\d:]+"
 )
 _CLOCK_IN_NAME = re.compile(
     r"(?<![a-z\d])T?(?P<h>\d\d|\d(?=[h:]|(?:[-_.]?\d\d){0,2}[-_ ]?[ap]m))"
@@ -118,7 +118,7 @@ def read_times(
     said = [
         line
         for line in remarks
-        if re.search(r"(?i)\b(time ?zone|tz|times|dates|local time|time (is|in))\b", line)
+        if re.search(rf"(?i){ZONE_LABEL}|\b(times|dates|local time|time ?(is|in|base))\b", line)
     ]
     zone = zone_in(headings, f"A heading of {path}", heading=True)
     zone = zone or zone_in(" ".join(said), f"A remark in {path}") or _zone_of_name(Path(path))
@@ -164,13 +164,16 @@ def time_in_name(path: Path, *, day_first: bool | None = None) -> np.datetime64 
     rivals = [c[0] for c in near + marked + full if c not in chosen]
     if not chosen:
         rivals = re.findall(r"(?i)(?<![a-z\d])\d{1,6}(?![\da-z])", f"{after} {before}")
-    if rivals and not (chosen and chosen[0] in near and chosen[0] in marked):
+    if rivals and not (chosen and chosen[0]["m"] and chosen[0] in near and chosen[0] in marked):
         taken = chosen[0][0] if chosen else "midnight"
         warn(f"{where} is taken to be {taken}, and not {rivals[0]}. {remedy}", kind=DOUBT)
     zone = _zone_of_name(path)
     if not chosen:
         return parse_time(str(day), where, day_first=day_first, zone=zone)
     clock = chosen[0]
+    stray = not clock["noon"] and re.search(r"(?i)(?<![a-z])p\.?m(?![a-z])", after)
+    if stray and int(clock["h"]) < 12:
+        raise InputError(f"{where} is ambiguous: {clock[0]}, with {stray[0]} beside it. {remedy}")
     offset = clock["offset"] or ""
     if offset.startswith("-") and not re.fullmatch(r"T(\d{6}|.*:.*)-\d\d:?\d\d", clock[0]):
         raise InputError(

@@ -28,14 +28,17 @@ _NAMES = {
 HOURS_AHEAD = {name: hours for hours, names in _NAMES.items() for name in names.split()}
 # These mean different things in different countries, or are also written in summer.
 _UNSURE = "LOCAL(?:TIME)?|LS?T|[ABCEIMNP]ST|[AC]DT|[CE]ET|MEZ|AK[SD]T|A[CE]ST|NZST"
-_LIKE_A_ZONE = (  # as in (BRT), (Asia/Tokio) or (Beijing time)
+_LIKE_A_ZONE = (  # as in (BRT), (Asia/Tokio) or (Beijing)
     r"(?<=[ (\[_])(?:(?!START)[A-Z]{2,4}T\b|(?i:(?:a[a-z]+a|europe|pacific|us)/\w+)"
-    r"|(?i:(?<=[(\[])(?!unix|posix|excel|matlab|start|universal|date)\w+ (?:\w+ )?time))"
+    r"|(?<=[(\[])(?i:(?!unix|posix|excel|matlab|julian|epoch|start|universal|date|year|month|day"
+    r"|hour|min|sec))(?:(?i:\w+ (?:\w+ )?time)|[A-Z][a-z]{3,}(?=[)\]])))"
 )
+ZONE_LABEL = r"(?:time[ _]?zone|^\W*zone|\btz\b|(?:utc|gmt)[ _]offset)"
 
 
 def zone_in(text: str, where: str, *, heading: bool = False) -> Zone | None:
     """The zone in a text. A `heading` is about time, so less is needed to tell a zone there."""
+    text = re.sub(rf"(?i){ZONE_LABEL}[a-z_ ()]*[:=, ]+(?=[-+−]?\d)", " UTC", text).replace("−", "-")
     offset = r"([-+]) ?(0?\d|1[0-4])(?::?(00|30|45)|(\.5|\.75))?(?!\d|\.?\d*[_ ]?[mk]?hz)"
     prefix = r"(?<![a-z])(?:UTC|GMT|UT) ?" + r"|(?<![\w-])" * heading
     if match := re.search(f"(?i)(?:{prefix}){offset}", text):
@@ -46,12 +49,13 @@ def zone_in(text: str, where: str, *, heading: bool = False) -> Zone | None:
             region = ZoneInfo(name)
             return lambda: region
     words = re.findall("[A-Z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).upper())
-    unsigned = re.findall(r"(?i)(?:UTC|GMT)(?:p|m|plus|minus)?[1-9]\d?(?![\d-])", text)
+    unsigned = re.findall(r"(?i)(?:UTC|GMT)(?:_?(?:p|m|plus|minus)_?)?0?[1-9]\d?(?![\d-])", text)
     known = [word for word in words if word in HOURS_AHEAD and (heading or word != "Z")]
     if known and not unsigned:
         return lambda: timezone(timedelta(hours=HOURS_AHEAD[known[0]]))
     unsure = unsigned + [word for word in words if re.fullmatch(_UNSURE, word)]
     unsure += re.findall(_LIKE_A_ZONE, text) * heading
+    unsure += re.findall(rf"(?i){ZONE_LABEL} ?[:=]\W*(\w[\w/]*)", text)
 
     def refuse() -> tzinfo:
         raise InputError(
