@@ -199,6 +199,7 @@ def test_the_total_current_is_taken_before_that_without_the_tide(tmp_path):
             "not the surface",
         ),
         (small().assign_coords(time=TIMES[[1, 1, 2]]), {}, "2 records dated"),
+        (roms(), {"current_layer": 0}, "the top of .* is layer 3"),
         (small(), {"file_units": {"u": "cm/s"}}, "file_units.u has no effect.*uo, vo"),
     ],
 )

@@ -335,8 +335,6 @@ class ModelFile:
     def _top(self, dataset: xr.Dataset, name: str, dim: Hashable, stated: int | None) -> int:
         """The layer that is nearest to the surface."""
         size, axis = dataset.sizes.get(dim, 1), dataset.variables.get(dim, xr.Variable(dim, []))
-        if stated is not None and (size > 1 or "time" not in str(dim)):
-            return checks.count(stated, "current_layer", at_least=-size, at_most=size - 1)
         levels = np.ravel(axis.isel({other: 0 for other in axis.dims if other != dim}))
         positive, vertical = plain(axis.attrs.get("positive", "")), dim in (*_TOP_LAYERS, "depth")
         known = levels.size == size and levels.dtype.kind in "fiu"
@@ -348,12 +346,21 @@ class ModelFile:
                 warn(f"The top layer of {self.path} is {depth:g} m down, below what a radar feels.")
         elif size == 1 or dim in _TOP_LAYERS:
             top = _TOP_LAYERS.get(str(dim), 0) % size
+        elif stated is not None:
+            top = stated % size
         else:
             raise InputError(
                 f"{name} has {size} values along {dim}, which it does not mark as dates or as "
                 "depths. If they are layers of the current, give the top one as current_layer: 0 "
                 "for the first, or -1 for the last. Otherwise cut the file down to one."
             )
+        if stated is not None and size > 1:
+            layer = checks.count(stated, "current_layer", at_least=-size, at_most=size - 1) % size
+            if layer != top:
+                warn(
+                    f"current_layer = {stated} is used, but the top of {self.path} is layer {top}."
+                )
+                return layer
         if size > 1:
             self.notes.append(f"The surface is layer {top} of {dim}, counted from 0.")
         return top

@@ -183,7 +183,8 @@ def radar_range(
         result = result.assign(detection_variables(result["by_speed"], radar)).drop_vars("by_speed")
     if any((result[f"{name}_range"] >= max_range).any() for name in PRODUCTS):
         warn(
-            f"The radar still hears at {max_range / 1e3:g} km, the farthest tried. Raise max_range."
+            f"The radar still hears at {max_range / 1e3:g} km, the farthest tried. Raise "
+            "max_range, which in a scenario is range.max_range_km."
         )
     sunspots = USUAL_SUNSPOTS if sunspot_number is None else sunspot_number
     sunspots = checks.number(sunspots, "sunspot_number", **SUNSPOT_NUMBER)
