@@ -32,9 +32,9 @@ from .radar.crossed_loop import CrossedLoop as CrossedLoop
 from .radar.detection import detection_probability as detection_probability
 from .radar.linear_array import LinearArray as LinearArray
 from .radar.noise import Noise as Noise
+from .radar.sites import Site as Site
 from .radar.spectrum import spectrum as spectrum
 from .radar.system import Radar as Radar
-from .radar.system import Site as Site
 from .radar.target import Target as Target
 from .radar.waveform import FMCW as FMCW
 from .radar.waveform import Pulse as Pulse
