@@ -112,12 +112,13 @@ def test_kept_files_hold_the_theorys_echo_and_give_the_same_vectors(equipment, t
 
 def test_a_seed_repeats_a_run_and_limits_hold():
     sites = pair(sector=(235, 300))
-    one, again, other = (
+    one, again = (
         se.twin(SEA, network(sites, sites), current=FLOW, **QUICK | {"seed": seed, "radius": 3e3})
-        for seed in (1, 1, 2)
+        for seed in (1, 1)
     )
     xr.testing.assert_identical(one, again)
-    assert not one["eastward_current"].equals(other["eastward_current"])
+    other = se.twin(SEA, network(sites), current=FLOW, **QUICK | {"seed": 2, "radius": 3e3})
+    assert other["radial_error"].sel(site="S") != one["radial_error"].sel(site="S")
     assert one.sizes["site"] == 4 and (one["radial_range"] <= 30e3).all()
     used = one.stack(place=["latitude", "longitude"]).dropna("place", subset=["eastward_current"])
     places = se.Position(latitude=used["latitude"].values, longitude=used["longitude"].values)

@@ -111,6 +111,7 @@ def _lines(summary: Summary) -> Iterator[str]:
         for link in summary["links"]
     ]
     yield from aligned([["Radials", "Range, km", "Rms error, m/s"], *links])
+    yield "  Ranges end at a site's max_range_km, or where the echo sinks to twin.snr_db."
     yield ""
     rows = [[f"Vectors, radius {summary['radius_km']:g} km", "Not flagged bad", "Dilution under 1"]]
     for key, label, form in (
