@@ -154,3 +154,22 @@ def test_a_warning_names_its_site_and_a_given_position_is_not_doubted(tmp_path):
     told = command("totals", scenario(tmp_path, *tables)).stderr
     assert told.count("B: The pattern is of SITE") == 1
     assert "km apart" not in told
+
+
+@pytest.mark.filterwarnings("ignore::seaecho.ValidityWarning")
+def test_a_measured_pattern_that_arrives_late_displaces_an_ideal_one(tmp_path):
+    path, east = scenario(tmp_path, 'file = "*.ruv"'), []
+    se.write_lluv(radial_map("B", NORTH), tmp_path / "b.ruv")
+    for kind, bias in (("ideal", 0), ("measured", 0.1)):
+        maps = radial_map("A", SOUTH, noise=bias, pattern_type=kind)
+        se.write_lluv(maps, tmp_path / f"{kind}.ruv")
+        command("totals", path, "-o", tmp_path / "t.zarr")
+        stored = xr.load_dataset(tmp_path / "t.zarr", engine="zarr", consolidated=False)
+        east.append(float(stored["eastward_current"].median()))
+    assert east[1] < 0.27 < east[0]
+
+
+def test_retrieve_says_that_radials_hold_no_waves(tmp_path):
+    se.write_lluv(radial_map("A", SOUTH), tmp_path / "a.ruv")
+    with pytest.raises(se.InputError, match="holds finished radials"):
+        se.run("retrieve", scenario(tmp_path, 'file = "a.ruv"'))

@@ -207,3 +207,15 @@ def test_a_store_that_has_no_files_for_its_times_is_left_whole(files):
     with pytest.raises(se.InputError, match="nothing can be added"):
         files.run()
     assert contents(files.store) == before
+
+
+def test_a_stores_chunk_that_moves_as_it_changes_is_not_taken_for_archived(tmp_path):
+    def chunks(number, flags):
+        paths = [tmp_path / "a.zarr" / name / f"c.{number}.0" for name in ("current", "flag")]
+        for path, content in zip(paths, ("same", flags), strict=True):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(content)
+        return {7: paths}
+
+    entry = live.Entry(1, [], [], sources=changes.changes({}, chunks(0, "good")).sources[7])
+    assert list(changes.changes({7: entry}, chunks(1, "bad")).sources) == [7]

@@ -41,14 +41,18 @@ class Network:
         models: dict[str, Source] = {}
         maps: dict[str, dict[int, Slot]] = {}
         repeats = []
+        self.spares: dict[Slot, list[Slot]] = {}  # the maps that each one displaces
         self._places: dict[str, list[np.ndarray]] = {}
         for n, source in enumerate(self.sources):
             name = next((name for name, model in models.items() if _same(source, model)), None)
             models.setdefault(name := name or _label(source, models), source)
             self._places.setdefault(name, []).append(source.places)
             for number, time in enumerate(_seconds(source.times).tolist()):
-                if maps.setdefault(name, {}).setdefault(time, Slot(n, number)) != (n, number):
-                    repeats.append((name, self.sources[maps[name][time].source].name, source.name))
+                if (
+                    used := maps.setdefault(name, {}).setdefault(time, this := Slot(n, number))
+                ) != this:
+                    repeats.append((name, self.sources[used.source].name, source.name))
+                    self.spares.setdefault(used, []).append(this)
         if repeats:
             name, kept, other = repeats[0]
             warn(

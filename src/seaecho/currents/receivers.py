@@ -184,7 +184,8 @@ def matching_pattern(pattern: xr.Dataset | None, spectra: xr.Dataset) -> xr.Data
             "pattern_file in a scenario."
         )
     pattern = checked_pattern(pattern)
-    theirs, ours = pattern.attrs, dict(spectra.attrs)
+    theirs: dict[str, Any] = pattern.attrs
+    ours: dict[str, Any] = dict(spectra.attrs)
     ours["site"] = ours.get("site_code", ours["site"])
     if "antenna_bearing" not in theirs:
         raise InputError(

@@ -46,7 +46,10 @@ def from_dataset(maps: xr.Dataset, name: str) -> Source:
     if "normal_current" not in maps or "time" not in maps.coords:
         raise InputError(f"{name} holds no radials or ellipticals, so it cannot give vectors.")
     if "radar_latitude" not in maps.attrs or "latitude" not in maps.coords:
-        raise InputError(f"{name} does not say where its radar is, so it cannot give vectors.")
+        raise InputError(
+            f"{name} does not say where its radar is, so it cannot give vectors. Give its spectra "
+            "latitude_deg and longitude_deg."
+        )
     lost = [
         dim for dim in ("time", "range", "bearing") if dim in maps.coords and not maps[dim].ndim
     ]

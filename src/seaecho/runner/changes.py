@@ -16,7 +16,7 @@ class Source(NamedTuple):
     name: str
     stamp: str  # while this stays the same, the file is not read again
     digest: str
-    own: bool = True  # or else it is another time's, and this one is only tested against it
+    own: bool = True  # or else the time is only tested against it, or has a better file
 
 
 class Changes(NamedTuple):
@@ -59,7 +59,7 @@ def changes(
         tests = [found[path]._replace(own=False) for path in context.get(time, ())]
         same = [x.digest for x in new] == [x.digest for x in old]
         same &= {x.digest for x in tests} <= {x.digest for x in before.get(time, [])}
-        gone = sum(all(x.name != y.name and x.digest != y.digest for y in new) for x in old)
+        gone = sum(all(x.name != y.name and x.digest != y.digest for y in new + tests) for x in old)
         if entry and not entry.failures and (len(new) < len(old) or 0 < gone < len(old)):
             entry, thinned = entry._replace(retry=[]), thinned + 1
         elif entry and not entry.retry and same:
@@ -78,10 +78,12 @@ def _sources(paths: Iterable[Path], before: Iterable[list[Source]]) -> dict[Path
     digests = {file.stamp: file.digest for files in before for file in files}
     found = {}
     for path in paths:
-        found[path] = Source(path.name, "", "")
+        # A store's chunk is numbered anew when an earlier time arrives, so it goes by its variable.
+        name = "/".join(path.parts[-3:-1]) if path.parent.parent.suffix == ".zarr" else path.name
+        found[path] = Source(name, "", "")
         with contextlib.suppress(OSError):  # its reader says why
             status = path.stat()
             stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
             digest = digests.get(stamp) or file_digest(path).hex()[:16]
-            found[path] = Source(path.name, stamp, digest)
+            found[path] = Source(name, stamp, digest)
     return found

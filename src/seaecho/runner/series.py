@@ -33,7 +33,9 @@ class Times(NamedTuple):
     time: xr.Variable  # rising
     sources: Sequence[Sequence[Path]]  # the files of each time, from any of the tables
     read: Callable[[int], Any]  # what the function takes at one of them
-    context: Sequence[Sequence[Path]] = ()  # the files of other times that each is tested against
+    context: Sequence[
+        Sequence[Path]
+    ] = ()  # those that each is tested against, or that it displaces
     faults: Sequence[str] = ()  # why each file that has no time was left out
     settings: Mapping[str, Any] = {}  # how the files are read, for the attribute `settings`
     growing: Sequence[str] = ()  # dimensions whose labels may differ in a later run, such as sites

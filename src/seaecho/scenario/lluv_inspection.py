@@ -68,7 +68,7 @@ def inspect_lluv(files: list[Path]) -> Inspection:
             f"{facts['longitude_deg']:.4f}{band}{pattern}",
             f"  {counted(speeds.size, 'current')} in {counted(facts['maps_read'], 'map')}, up to "
             f"{speeds.max(initial=0):.2f} m/s; the files flag {facts['bad_currents']:,} as bad"
-            + f" ({reasons})"
+            + f" (suspect or bad: {reasons})"
             * bool(reasons),
         ]
     assumed = ["A file's VELO is positive toward the radar, and normal_current away from it."]

@@ -31,6 +31,7 @@ _KINDS = {
     "bool_parsing": "true or false",
     "string_type": "text in quotes",
     "list_type": "a list in brackets",
+    "tuple_type": "two numbers in brackets",
     "model_type": "one table, under a heading in single brackets",
 }
 

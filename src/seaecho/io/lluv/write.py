@@ -109,7 +109,8 @@ def _one_map(result: xr.Dataset, suffix: str) -> xr.Dataset:
         *result.attrs
     }:
         raise InputError(
-            f"A {suffix} file needs the radar's position, which these currents lack. Use .nc."
+            f"A {suffix} file needs the radar's position, which these currents lack. Give "
+            "it (latitude_deg and longitude_deg in a scenario), or use .nc."
         )
     if result["time"].size != 1:
         raise InputError(

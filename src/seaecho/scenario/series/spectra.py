@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from seaecho.errors import InputError, warn
+from seaecho.io.lluv import ctf
 from seaecho.io.measured.series import SpectrumSeries
 from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.retrieval.retrieve import retrieve
@@ -23,7 +24,7 @@ def retrieved_series(
 ) -> xr.Dataset | None:
     """The sea state along `time`; None if each look has just one spectrum."""
     tables = scenario.measured
-    if any(table.holds_radar_files() for table in tables):
+    if any(table.holds_radar_files() or table.holds(ctf.recognises) for table in tables):
         function = functools.partial(retrieve, **radar_arguments(scenario, "retrieve"))
         return over_periods(scenario, function, store, scheduler, across=across)
     looks = [SpectrumSeries(table.file, **table.spectrum_arguments()) for table in tables]

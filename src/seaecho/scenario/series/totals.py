@@ -53,11 +53,17 @@ def combined_series(
         axes = ("latitude", "longitude")
         options["origin"] = Position(**{axis: stored.attrs[f"origin_{axis}"] for axis in axes})
     combiner = Combiner(network, **options)
-    needed = (combiner.needed(network, n).values() for n in range(network.times.size))
+
+    def context(n: int) -> list[Path]:
+        needed = combiner.needed(network, n).values()
+        return network.files(
+            [x for *before, now in needed for x in before + network.spares.get(now, [])]
+        )
+
     times = Times(
         time=map_variable("time", "time", network.times),
         sources=[network.files([*slots.values()]) for slots in network.slots],
-        context=[network.files([x for slots in each for x in slots[:-1]]) for each in needed],
+        context=list(map(context, range(network.times.size))),
         read=lambda n: combiner.work(network, n),
         faults=faults,
         growing=("site", "latitude", "longitude"),
