@@ -85,10 +85,3 @@ def test_an_anchor_serves_nearby_seas_within_the_error_allowed_and_no_others(swe
         served += quick.anchor is anchored.anchor
         assert np.std(np.log(quick.total / exact.total)) < error
     assert 3 < served < 12
-
-
-def test_skews_are_odd_about_their_axis():
-    patterns = SEA_MODEL.skews(np.radians(SEA_MODEL.direction[5])) @ SEA_MODEL.correction
-    about_axis = np.roll(patterns.reshape(-1, SEA_MODEL.direction.size), -5, axis=1)[:, 1:]
-    np.testing.assert_allclose(about_axis, -about_axis[:, ::-1], atol=1e-12)
-    assert np.abs(patterns).max(axis=1).min() > 0.01

@@ -43,6 +43,8 @@ from seaecho.scattering.theory import Components, Orders, Theory
 SIDEBAND = (0.06, 0.25)  # hertz from a Bragg line
 _ABOVE_NOISE = 2.0  # a bin counts if the measurement or the model is this many times the noise
 _LEAST_NOISE = 0.1  # of the quietest bins; less than this cannot be told from the echo
+_WIDTHS, _MOST_SHIFTS = np.geomspace(0.25, 2, 10), 100  # tried for a merged line, over its guess
+_ROUNDS = 5  # in which the noise settles
 _FARTHEST = 10.0  # Hz; beyond this there is only noise
 
 
@@ -170,7 +172,7 @@ def _echo(lines: Lines, sea: Sea, theory: Theory) -> tuple[Lines, float, np.ndar
     spectrum, step = lines.spectrum, lines.spectrum.bin_width
     near = np.flatnonzero(np.abs(spectrum.doppler) < _FARTHEST)
     merged = lines.shape is Shape.MERGED
-    spare = math.ceil(2.5 * lines.shift_error / step) * merged  # bins by which it may be moved
+    spare = math.ceil(2 * lines.shift_error / step) * merged  # bins by which it may be moved
     doppler = spectrum.doppler[near[0]] - lines.shift + step * np.arange(-spare, near.size + spare)
     echo = cross_section_by(theory, sea, spectrum.look, lines.geometry.frequency, doppler, None)
     power = echo["bragg_power"].values
@@ -192,9 +194,9 @@ def _echo(lines: Lines, sea: Sea, theory: Theory) -> tuple[Lines, float, np.ndar
         return lines, *placed(_blurred(lines, doppler, power, continuum), 0)
     # A hump shows neither the place nor the width of its line, so both are those that fit best.
     trials = []
-    for width in lines.width * np.geomspace(0.25, 2, 10):
+    for width in lines.width * _WIDTHS:
         blurred = _blurred(replace(lines, width=width), doppler, power, continuum)
-        for moved in range(-spare, spare + 1, max(1, spare // 100)):
+        for moved in range(-spare, spare + 1, max(1, spare // _MOST_SHIFTS)):
             ratio = lines.density / (placed(blurred, moved)[1] + lines.noise)
             trials.append((np.nanmean(np.log(ratio[near]) ** 2), moved, width, blurred))
     _, moved, width, blurred = min(trials, key=lambda trial: trial[0])
@@ -217,7 +219,7 @@ def _blurred(
 def _under_the_echo(lines: Lines, echo: np.ndarray) -> Lines:
     """The lines, with a noise floor that leaves out what the echo adds to the quietest bins."""
     echo, noise = np.where(lines.spectrum.usable, echo, np.nan), lines.noise
-    for _ in range(5):  # which bins count as quiet depends on the noise
+    for _ in range(_ROUNDS):  # which bins count as quiet depends on the noise
         excess = floor_level(echo + noise, lines.scatter) - lines.noise
         noise = max(noise - excess, _LEAST_NOISE * lines.noise)
     return replace(lines, noise=noise)
@@ -228,7 +230,7 @@ def _misfits(lines: Lines, model: np.ndarray, floor: np.ndarray | float) -> np.n
     misfits = np.tile([np.nan, np.nan, 0], (2, 2, 1))
     residual = decibels(lines.density / model)
     heard = np.maximum(lines.density, model) > _ABOVE_NOISE * floor
-    typical = decibels(lines.scatter.upper_quantile(0.5))  # the median of a bin lies below its mean
+    typical = decibels(lines.scatter.median)  # the median of a bin lies below its mean
     for side, outward in enumerate(lines.offsets * [[-1], [1]]):
         for band, distance in enumerate((-outward, outward)):
             inside = (distance >= SIDEBAND[0]) & (distance <= SIDEBAND[1])

@@ -24,6 +24,7 @@ from seaecho.scattering.peaks import bragg_frequency
 from seaecho.scattering.theory import Theory
 
 Retrieve = Callable[[MeasuredSpectrum | Channels], xr.Dataset]
+_OF_ANY_BEAM = "wide_beam", "poor_geometry"  # warnings that tell nothing of an array's own beams
 _CURRENT_FLAGS = {name: f"current_{name}" for name in ("qc_flag", "qc_reasons", "qc_tests")}
 
 
@@ -105,7 +106,7 @@ def _map(
             held: list[ValidityWarning]
             with held_warnings() as held:
                 cells.append(_or_blank(retrieve, spectrum, blank))
-            tally.add_warnings([each for each in held if each.kind != "wide_beam"], 1)
+            tally.add_warnings([each for each in held if each.kind not in _OF_ANY_BEAM], 1)
     for count in tally:
         warn(f"In {count.cases} of {len(cells)} wave cells: {count.message}", kind=count.kind)
 

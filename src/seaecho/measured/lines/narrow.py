@@ -31,6 +31,7 @@ _PAST_ECHO = 2.1  # Bragg frequencies, beyond which a spectrum is smooth enough 
 # The others are empirical.
 _DYNAMIC_RANGE = 1e-5  # per hertz, of the stronger line's power; whatever is weaker counts as noise
 _FAINTEST = 1e-3  # of the highest bin; a sideband and a sidelobe's line below it make no pair
+_LOUD = 0.03  # of that bin; a smoothed line is higher, unless a ship outshines it
 _CHANCE = 1e-3  # that noise alone lifts a bin enough to have a say in the lines' place
 _MARGIN = 1.5  # by which a line beats the square of that chance, since the noise is only estimated
 _STRETCHES = 16  # of the axis, of which some hold only noise
@@ -207,9 +208,14 @@ def _placed(
     """
     doppler, usable, bragg = spectrum.doppler, spectrum.usable, geometry.peaks["bragg"]
     largest = min(FASTEST_CURRENT * abs(shift_per_speed(geometry)), FARTHEST * bragg)
-    highest = density.max(initial=0, where=usable & (np.abs(np.abs(doppler) - bragg) < largest))
-    least = max(_FAINTEST * highest, noise * scatter.upper_quantile(_CHANCE))
-    found = find_line_bins(np.maximum(density, least), doppler, bragg, largest)
+    sought = usable & (np.abs(np.abs(doppler) - bragg) < largest)
+    highest = density.max(initial=0, where=sought)
+    chance = noise * scatter.upper_quantile(_CHANCE)
+    # If what it finds could be sidebands or sidelobes' lines, it looks again without the faint.
+    for least in (chance, max(chance, _FAINTEST * highest)):
+        found = find_line_bins(np.maximum(density, least), doppler, bragg, largest)
+        if found.sure.any() and np.nanmax(found.top) > _LOUD * highest:
+            break
 
     bins = 2 * round(SLOPE / 2 / spectrum.bin_width) + 1
     power, excess = (

@@ -20,7 +20,7 @@ ONE_BIN = 0.45  # bins; the standard deviation that the bins themselves give a l
 _ONE_DEVIATION = 0.34  # of a Gaussian lies within one standard deviation on each side
 _LINE_END = 3  # standard deviations from its centre, or as many bins
 # The others are empirical.
-SLOPE = 0.015  # Hz, over which a line falls from its foot into the sidebands
+SLOPE = 0.012  # Hz, over which a line falls from its foot into the sidebands
 SWELL = 0.08  # Hz; a swell's sidebands lie about this far from their line
 _AROUND = 0.1  # Hz; a sharp line fills little of this much on each side of it
 _FOOT, _SHOULDER = 1 / 30, 1 / 4  # of a line's peak: where it ends, and where it is surely no sea's
@@ -107,35 +107,34 @@ class Profile:
 def outline_of(lines: list[Profile], bragg: float, shift_per_speed: float) -> Outline:
     """The outline of the lines that show, of which the stronger comes first."""
     strong, eddies = lines[0], _EDDIES * abs(shift_per_speed)
-    if spread := _spread(lines, bragg):
+    sharp = _sharp(lines)
+    # A line that spans bins and stands on a high sea's echo looks narrower than it is. One that
+    # is wider than eddies would make it may owe that pedestal to other currents instead.
+    on_echo = strong.pedestal - strong.noise > _FOOT * strong.peak
+    on_echo &= strong.step < sharp.deviation < 2 * eddies
+    wide = not on_echo and np.ptp(strong.above(_SHOULDER)) > max(SWELL, 2 * strong.gap)
+    if spread := _spread(lines, bragg, wide=bool(wide or strong.is_hump)):
         return spread
     if strong.is_hump:
         deviation = math.hypot(max(strong.scatter.window_width, ONE_BIN) * strong.step, eddies)
         # The top of the hump may be a sideband.
         return Outline(Shape.MERGED, 0, SWELL, deviation, _ends(deviation, strong.step))
-    sharp = _sharp(lines)
-    # A line that spans bins and stands on a high sea's echo looks narrower than it is. One that
-    # is wider than eddies would make it may owe that pedestal to other currents instead.
-    on_echo = strong.pedestal - strong.noise > _FOOT * strong.peak
-    if on_echo and strong.step < sharp.deviation < 2 * eddies:
-        return sharp._replace(shape=Shape.MERGED, shift_error=sharp.deviation / 2)
-    return sharp
+    return sharp._replace(shape=Shape.MERGED, shift_error=sharp.deviation / 2) if on_echo else sharp
 
 
-def _spread(lines: list[Profile], bragg: float) -> Outline | None:
+def _spread(lines: list[Profile], bragg: float, *, wide: bool) -> Outline | None:
     """The outline of lines that are wide, that lean to one side, or that have other branches."""
     strong, flanks = lines[0], np.concatenate([line.leaning() for line in lines])
-    body, top = strong.above(_FOOT), strong.above(_SHOULDER)
+    body = strong.above(_FOOT)
     # Another current shows in both lines, and a ship beside only one.
     in_both = np.all([np.interp(strong.offset, x.offset, x.sure) > 0 for x in lines], axis=0)
     apart = np.abs(strong.offset) > max(_AROUND / 2, strong.gap)
     branches = strong.offset[
         in_both & apart & (strong.excess > _FOOT * strong.peak) & bool(lines[1:])
     ]
-    wide = strong.is_hump or np.ptp(top) > max(SWELL, 2 * strong.gap)
     if np.ptp(body) > min(_WIDEST_LINE, bragg):
         # A high sea's own echo leans to one side too, but only far from its line.
-        body, flanks = top, flanks[np.abs(flanks) < _WIDEST_LINE / 2]
+        body, flanks = strong.above(_SHOULDER), flanks[np.abs(flanks) < _WIDEST_LINE / 2]
         if not flanks.size:
             return None
     else:  # no sideband outshines a narrow line

@@ -65,9 +65,11 @@ def starts(posterior: Posterior) -> list[Start]:
 
 
 def variants(best: Fit) -> list[Start]:
-    """The best sea with one more swell, and with its swell turned round."""
+    """The best sea with one more swell, with another for its own, and with its own turned round."""
     guesses = [guess for _, guess in _with_swell(best)[:2] if len(guess.systems) <= _MOST_SYSTEMS]
     if len(best.guess.systems) > 1:
+        alone = best.posterior.at(best.guess._replace(systems=best.guess.systems[:1]), best)
+        guesses += [guess for _, guess in _with_swell(alone) if not alike(guess, best.guess)][:1]
         turned = best.guess.systems.copy()
         turned[1, WAVES_FROM] += math.pi
         guesses.append(best.guess._replace(systems=turned))

@@ -25,7 +25,7 @@ _ERROR_SIZES = (0.3, 2)  # of the error at that reach: the least, by a line, and
 _ASIDE = 100  # times its variance, with which a band counts for nothing
 _LEAKAGE_ERROR = 0.5  # of ln power: skirts and strays have only roughly the shapes that we give
 _ORDINARY = 3.0  # deviations; a residual beyond this counts for less
-OUTLIER = 4.0  # and beyond this the band is set aside, as a ship or interference
+_OUTLIER = 4.0  # and beyond this the band is set aside, as a ship or interference
 
 
 class ErrorScales(NamedTuple):
@@ -117,7 +117,7 @@ def band_errors(
     # Ships add power, and a filter's notch goes below the noise. Any other lack is the sea's.
     notch = np.log(look.lines.noise / bands.measured)
     excess = np.maximum(misfit, np.minimum(-misfit, notch))
-    outlier = (excess > OUTLIER * deviation) & ~bands.is_line
+    outlier = (excess > _OUTLIER * deviation) & ~bands.is_line
     aside = np.diag(_ASIDE * deviation**2 * outlier)
     # No ship takes power out of a line, and a fit that may miss one has lost its yardstick.
     ordinary = np.where(bands.is_line, np.inf, _ORDINARY * deviation)

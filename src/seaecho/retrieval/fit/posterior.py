@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag, cho_factor, cho_solve
+from scipy.linalg import block_diag, cho_factor, cho_solve, lapack
 
 from seaecho.retrieval.fit.likelihood import BandErrors, BandShares, ErrorScales, band_errors
 from seaecho.retrieval.forward.model import SHIFT, Echo, ForwardModel
@@ -126,7 +126,7 @@ class Fit:
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        return _solved(self.curvature, np.eye(len(self.curvature)))
+        return _inverse(self.curvature)
 
     @cached_property
     def minus_log_evidence(self) -> float:
@@ -200,7 +200,7 @@ class Posterior:
             bend = levels.flat * np.maximum(fit.gradient - fit.prior.gradient, 0)
             while True:
                 damped = fit.curvature + np.diag(bend + damping / linear_steps**2)
-                step = -_solved(damped, fit.gradient)
+                step = -cho_solve(cho_factor(damped, check_finite=False), fit.gradient)
                 if np.abs(step / linear_steps).max() < 2:
                     break
                 damping *= _DAMPING
@@ -229,7 +229,7 @@ class Posterior:
         parts = np.array([*(block_diag(*blocks) for blocks in patterns), free.T @ free])
         variances = np.square(self.scales)
         for _ in range(_SCALE_ROUNDS):
-            precision = _solved(known + np.tensordot(variances, parts, 1), np.eye(len(known)))
+            precision = _inverse(known + np.tensordot(variances, parts, 1))
             pull = precision @ innovation
             seen = variances**2 * (parts @ pull @ pull) + np.square(_USUAL_SCALES) * _USUAL_WEIGHT
             freedom = variances * np.tensordot(parts, precision) + _USUAL_WEIGHT
@@ -271,5 +271,6 @@ class Posterior:
         return Prior(cost, departure, std, gradient, curvature)
 
 
-def _solved(positive: np.ndarray, right: np.ndarray) -> np.ndarray:
-    return cho_solve(cho_factor(positive, check_finite=False), right, check_finite=False)
+def _inverse(positive: np.ndarray) -> np.ndarray:
+    upper = np.triu(lapack.dpotri(cho_factor(positive, check_finite=False)[0])[0])
+    return upper + np.triu(upper, 1).T

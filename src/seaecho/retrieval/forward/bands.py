@@ -16,9 +16,10 @@ from seaecho.scattering.bins import bin_edges
 # In Bragg frequencies. Closer to zero the echo is of waves over twice the Bragg frequency, and of
 # land and the radar itself. The far end is there for the noise floor.
 _NEAREST, _COARSE_BEYOND, _FARTHEST = 0.25, 2.0, 3.2
-_LAND = 0.03  # Hz either side of zero, whatever the current
-_FINEST = 0.005  # Hz
-_LEAST_SHAPE = 4.0
+LAND = 0.03  # Hz either side of zero, whatever the current
+_FINEST = 0.005  # Hz; about the step of the grid of waves at a swell
+_FINE, _COARSE = 0.06, 0.2  # the width of a band over its distance from a line
+_LEAST_SHAPE = 4.0  # independent samples in a band, so that its scatter is nearly Gaussian
 
 
 class Bands(NamedTuple):
@@ -81,11 +82,11 @@ def _runs(lines: Lines, finest: float) -> tuple[np.ndarray, np.ndarray]:
     place = np.abs(lines.spectrum.doppler - lines.shift) / lines.bragg
     distance = np.abs(lines.offsets).min(axis=0)
     fewest = _LEAST_SHAPE * scatter.bins_per_sample / scatter.averages
-    width = np.where(place > _COARSE_BEYOND, 0.2, 0.06) * distance
+    width = np.where(place > _COARSE_BEYOND, _COARSE, _FINE) * distance
     width = np.maximum(width, max(finest, fewest * step, step))
     label = np.floor(np.cumsum(step / width) + 1e-6)
     used = lines.spectrum.usable & (place > _NEAREST) & (place < _FARTHEST)
-    label[~used | (np.abs(lines.spectrum.doppler) < _LAND)] = -1
+    label[~used | (np.abs(lines.spectrum.doppler) < LAND)] = -1
     if lines.shape is not Shape.MERGED:
         label[(_from_middle(lines) <= 1).any(axis=0)] = -1
         for side, core in enumerate(lines.cores):

@@ -21,6 +21,12 @@ from seaecho.measured.lines.narrow import Lines
 
 DIRECTIONS = 24
 _ANCHOR = log(0.35)  # a wind sea's level and spreading are those at this frequency in hertz
+_HIGHEST = 2.2  # Bragg frequencies; shorter waves echo only about zero Doppler
+_STEP, _SHORT = (
+    0.05,
+    0.5,
+)  # the grid's step is this share for swell, and twice it from this frequency
+_LEAST_MODE = 0.01  # of the first mode's variance; the correction has no weaker mode
 _PEAK_WIDTH = 0.08  # in ln f, as in JONSWAP
 _NEGLIGIBLE = 1e-15  # m²/Hz/degree
 
@@ -52,9 +58,8 @@ _WIND_SEA_STD = System(0.8, 0.6, 0.12, 0.6, _ANY_DIRECTION, 0.6, 0.7, 2.0)
 _SWELL_STD = System(1.8, 0.35, 0.35, 0.7, _ANY_DIRECTION, 0.8, 0.8, 1.0)
 # Peak periods beyond 20 s are far rarer than those Gaussians say, so the prior falls off there.
 LOWEST_PEAK, LOWEST_PEAK_STD = log(0.05), 0.05
-LINEAR_STEP = System(
-    1.0, 0.12, 0.3, 0.7, 0.5, 0.7, 0.7, 2.0
-)  # over which each acts nearly linearly
+# The step over which each acts nearly linearly.
+LINEAR_STEP = System(1.0, 0.12, 0.3, 0.7, 0.5, 0.7, 0.7, 2.0)
 
 # For each harmonic of direction: its share of the correction, and its scales in ln f.
 _HARMONICS = {
@@ -86,8 +91,8 @@ class SeaModel:
 
     def __init__(self, bragg: float) -> None:
         frequency = [LONGEST_WAVE]
-        while frequency[-1] < max(2.2 * bragg, 0.5):  # finer where swell has narrow peaks
-            frequency.append(frequency[-1] * (1.05 + 0.05 * min(frequency[-1] / 0.5, 1)))
+        while frequency[-1] < max(_HIGHEST * bragg, _SHORT):
+            frequency.append(frequency[-1] * (1 + _STEP * (1 + min(frequency[-1] / _SHORT, 1))))
         self.frequency = np.array(frequency)
         self.direction = np.arange(DIRECTIONS) * 360 / DIRECTIONS
         self._log_frequency, self._angle = np.log(self.frequency), np.radians(self.direction)
@@ -98,7 +103,6 @@ class SeaModel:
         self._waves = np.array(
             [np.sin(-n * self._angle) if n < 0 else np.cos(n * self._angle) for n in orders]
         )
-        self._orders = np.repeat(orders, [len(modes) for modes in self._modes])
         self.correction = np.vstack(list(map(np.kron, self._modes, self._waves)))
         self._single_modes = [modes.astype(np.float32) for modes in self._modes]
         self._all_modes = block_diag(*self._modes)
@@ -146,18 +150,11 @@ class SeaModel:
         pairs = zip(self._single_modes, harmonics.swapaxes(0, 1), strict=True)
         return np.vstack([modes @ harmonic for modes, harmonic in pairs])
 
-    def skews(self, axis: float) -> np.ndarray:
-        """The orthonormal blends of the correction's patterns that are odd about a direction."""
-        patterns = np.eye(self._orders.size)
-        cosines, sines = patterns[self._orders > 0], patterns[self._orders < 0]
-        turn = self._orders[self._orders > 0, None] * axis
-        return np.cos(turn) * sines - np.sin(turn) * cosines
-
     def _frequency_modes(self, share: float, scales: tuple[float, ...]) -> np.ndarray:
         apart = self._log_frequency[:, None] - self._log_frequency
         covariance = np.mean([np.exp(-0.5 * (apart / s) ** 2) for s in scales], axis=0)
         variances, modes = np.linalg.eigh(covariance)
-        kept = variances > 0.01 * variances.max()
+        kept = variances > _LEAST_MODE * variances.max()
         return share * (modes[:, kept] * np.sqrt(variances[kept])).T
 
 

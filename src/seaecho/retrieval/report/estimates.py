@@ -16,7 +16,10 @@ from seaecho.retrieval.forward.model import NOISE, SHIFT
 from seaecho.retrieval.forward.sea_model import SIZE, SeaModel
 
 _TAILS = np.array([0.05, 0.95])
+_HALF_TURN = 3.14  # radians, and a little less, so that an interval of all round has two ends
 _DRAWS = 200
+_WIND_WAVES = 0.9  # of the Bragg frequency; the lines tell the direction of the waves above this
+_SHORTEST = 1.3, 0.45  # of it, and at most in hertz; above this there is surely no swell
 _NEGLIGIBLE = 1e-3  # a rival this improbable moves no interval
 # A line's own width is the spread of the currents on the patch. Its parts do not echo alike, so the
 # centroid misses the current in the middle by about this share of that.
@@ -48,7 +51,7 @@ def sea_state(fits: Sequence[Fit]) -> dict[str, Estimate]:
         values, deviations = np.array([summary[name] for summary in summaries]).T
         if name.endswith("_from"):
             apart = (values - values[0] + math.pi) % (2 * math.pi) - math.pi
-            ends = np.clip(_mixture_interval(weights, apart, deviations), -3.14, 3.14)
+            ends = np.clip(_mixture_interval(weights, apart, deviations), -_HALF_TURN, _HALF_TURN)
             state[name] = Estimate(*np.degrees(values[0] + np.append(0, ends)) % 360)
         else:
             ends = _mixture_interval(weights, values, deviations)
@@ -97,8 +100,10 @@ def _linearised(fit: Fit) -> dict[str, tuple[float, float]]:
 
     # The wind follows the system that holds the shortest waves, and not the tail of a swell.
     bragg = min(look.lines.bragg for look in fit.posterior.looks)
-    short = np.outer(area * (sea_model.frequency > 0.9 * bragg), turn)
-    shortest = np.outer(area * (sea_model.frequency > min(1.3 * bragg, max(bragg, 0.45))), even)
+    short = np.outer(area * (sea_model.frequency > _WIND_WAVES * bragg), turn)
+    shortest = np.outer(
+        area * (sea_model.frequency > np.clip(_SHORTEST[1], bragg, _SHORTEST[0] * bragg)), even
+    )
     wind = int((fit.grids @ shortest.ravel()).argmax())
 
     linear = {
@@ -108,8 +113,6 @@ def _linearised(fit: Fit) -> dict[str, tuple[float, float]]:
         "wind_from": logarithm(short, wind).imag,
     }
     variances = {name: row[1:] @ covariance @ row[1:] for name, row in linear.items()}
-    axis, *turning = linear["wind_from"]
-    variances["wind_from"] = _given_skew(fit, axis, np.array(turning))
     # An error that all the sidebands share leaves no misfit. Take it to be like those that do.
     # Their size rests on few observations, so it is widened as Student's t is, to first order.
     widening = 1 + (ndtri(_TAILS[1]) ** 2 + 1) / (2 * fit.posterior.freedom.smooth_error)
@@ -120,27 +123,6 @@ def _linearised(fit: Fit) -> dict[str, tuple[float, float]]:
     for name in ("hs", "tm01"):
         variances[name] += spread * _HIDDEN_SWELL**2
     return {name: (row[0], math.sqrt(variances[name])) for name, row in linear.items()}
-
-
-def _given_skew(fit: Fit, axis: float, slopes: np.ndarray) -> float:
-    """The variance of what has these `slopes`, once the correction that is lopsided about `axis`
-    has its own scale.
-
-    Only that part blurs the axis, and many a sea that is unlike the systems has little of it.
-    """
-    covariance = _sea_covariance(fit)
-    skews = np.pad(fit.posterior.sea_model.skews(axis), ((0, 0), (fit.guess.systems.size, 0)))
-    shared = variance = fit.posterior.scales.correction**2
-    variances, modes = np.linalg.eigh(skews @ covariance @ skews.T)
-    skews = modes.T @ skews
-    pull = skews @ fit.guess.flat[: len(covariance)] / variances
-    precision = 1 / variances - 1 / shared
-    for _ in range(20):  # MacKay's iteration, with the shared scale worth one observation
-        fitted, settled = np.array([pull, precision]) / (precision + 1 / variance)
-        # A fit that has not settled could drive it without end.
-        variance = min((fitted @ fitted + shared) / (settled.sum() + 1), 1 + shared)
-    added, spread = 1 / variance - 1 / shared, covariance @ slopes  # by Woodbury's identity
-    return slopes @ spread - (skews @ spread) ** 2 @ (added / (1 + added * variances))
 
 
 def _moment_weights(sea_model: SeaModel, order: int) -> np.ndarray:
@@ -154,7 +136,7 @@ def _moment_weights(sea_model: SeaModel, order: int) -> np.ndarray:
 
 def _mixture_interval(weights: np.ndarray, means: np.ndarray, deviations: np.ndarray) -> np.ndarray:
     """The 90 % interval of a mixture of Gaussians, stretched if need be to hold the first mean."""
-    trials = np.sort((means + deviations * np.linspace(-4, 4, 81)[:, None]).ravel())
+    trials = np.sort((means + deviations * ndtri(np.linspace(0, 1, _DRAWS)[1:-1])[:, None]).ravel())
     low, high = np.interp(_TAILS, ndtr((trials[:, None] - means) / deviations) @ weights, trials)
     return np.array([min(low, means[0]), max(high, means[0])])
 
@@ -181,7 +163,7 @@ def _peak_period(fits: Sequence[Fit], weights: np.ndarray) -> Estimate:
             slopes = root.T @ _slopes(fit, over_direction, None)
             # Linear in E and not in ln E, which would raise peaks where the data allow none.
             drawn = spectrum + random.standard_normal((draws, len(root))) @ slopes
-            periods += period(np.maximum(drawn, 1e-3 * spectrum)).tolist()
+            periods += period(np.maximum(drawn, _NEGLIGIBLE * spectrum)).tolist()
     value = period(fits[0].grids.sum(axis=0)[None] @ over_direction).item()
     low, high = np.quantile(periods, _TAILS)
     half_cell = math.sqrt(sea_model.frequency[1] / sea_model.frequency[0])
@@ -221,7 +203,10 @@ def current_vector(looks: Sequence[Lines]) -> dict[str, Estimate]:
     north_east = covariance @ design.T @ measured
     if len(looks) > 2:
         covariance *= max(1, np.sum((design @ north_east - measured) ** 2) / (len(looks) - 2))
-    draws = np.random.default_rng(0).multivariate_normal(north_east, covariance, 4000) @ [1, 1j]
+    draws = np.random.default_rng(0).multivariate_normal(north_east, covariance, 20 * _DRAWS) @ [
+        1,
+        1j,
+    ]
     current = complex(*north_east)
     speed, toward = abs(current), np.angle(current, deg=True)
     # Noise adds to a speed, so the interval is centred on the estimate and not on the draws.

@@ -8,7 +8,6 @@ from seaecho.errors import warn
 from seaecho.measured.lines.narrow import crossing_angle
 from seaecho.propagation.saturation import SATURATION_LIMIT, saturation
 from seaecho.results import decibels
-from seaecho.retrieval.fit.likelihood import OUTLIER
 from seaecho.retrieval.fit.posterior import Fit
 from seaecho.retrieval.forward.model import NOISE
 from seaecho.retrieval.report.estimates import Estimate
@@ -16,11 +15,11 @@ from seaecho.retrieval.report.line_flags import Flags, line_flags
 from seaecho.scattering.theory import Theory
 
 _POOR_CROSSING = 25.0  # degrees; the error across the normals is then over three times theirs
-_LOW_SNR = 10.0  # dB, of the second order
+_LOW_SNR = 10.0  # dB of the second order; below it, only the peak of a sideband shows
 _LEAST_SIGNIFICANCE = 4.0  # standard deviations; a fit to noise alone reaches about three
-_POOR_FIT = _MISSED_LINE = 3.0  # dB
-_LEAST_SPIKE = 3.0  # times the model
-_OPEN_WIND = 90.0  # degrees
+_POOR_FIT = 3.0  # dB; real spectra miss the theory by 1 to 2
+_LEAST_SPIKE, _SPIKE = 3.0, 6.0  # times the model, and standard deviations; beyond a chance outlier
+_OPEN_WIND = 90.0  # degrees; a wider interval names no quarter
 
 
 def second_order_snr(fit: Fit) -> list[float]:
@@ -78,7 +77,9 @@ def retrieval_flags(fit: Fit, state: dict[str, Estimate], theory: Theory) -> Fla
         fit.posterior.looks, fit.posterior.errors, fit.echoes, strict=True
     ):
         miss = np.abs(decibels(look.bands.measured / echo.total)) * look.bands.is_line
-        if (miss > np.maximum(_MISSED_LINE, 3 * decibels(math.e) * errors.deviation)).any():
+        if (
+            miss > np.maximum(_POOR_FIT, _LEAST_SIGNIFICANCE * decibels(math.e) * errors.deviation)
+        ).any():
             flags["poor_fit"] = (
                 f"{look.lines.spectrum.label} has a Bragg line that the best sea misses by "
                 f"{miss.max():.0f} dB. Check the normals and the sign of Doppler, and that no ship "
@@ -86,7 +87,7 @@ def retrieval_flags(fit: Fit, state: dict[str, Estimate], theory: Theory) -> Fla
             )
         ratio = np.where(look.bands.is_line, 1, look.bands.measured / echo.total)
         excess = np.log(ratio) / errors.deviation * (ratio > _LEAST_SPIKE)
-        if excess[band := excess.argmax()] > 1.5 * OUTLIER:
+        if excess[band := excess.argmax()] > _SPIKE:
             place = (look.bands.low[band] + look.bands.high[band]) / 2 + look.lines.shift
             flags["interference"] = (
                 f"{look.lines.spectrum.label} has a peak at {place:+.3f} Hz that no sea explains, "

@@ -96,9 +96,12 @@ def _wide_beam(lines: Lines) -> str:
         return ""
     # Each line's own bins, since `lines` gives both the same.
     largest = FASTEST_CURRENT * abs(lines.shift_per_speed)
-    found = find_line_bins(lines.density, doppler, lines.bragg, largest)
-    own = found.lines & (doppler * SIGNS > 0) & (lines.density > found.top[:, None] / LOPSIDED)
-    moments = [_currents(lines, side, own[side]) for side in range(2) if own[side].any()]
+    found = find_line_bins(lines.density, doppler, lines.bragg, largest).lines
+    runs, moments = np.cumsum(~found), []
+    for side, core in enumerate(lines.cores & found):
+        if core.any():
+            own = found & (runs == runs[np.where(core, lines.density, 0).argmax()])
+            moments.append(_currents(lines, side, own))
     means, spreads, variances = np.reshape(moments, (-1, 3)).T
     # Sharp lines come of a narrow beam, whatever its bins, and of a wrong frequency if misplaced.
     if spreads.max(initial=0) < _CURRENT_ERROR:
@@ -141,7 +144,9 @@ def _line_spacing(lines: Lines) -> str:
     for offsets, core, found in zip(lines.offsets, lines.cores, lines.found, strict=True):
         near = lines.spectrum.usable & (np.abs(offsets) < (SWELL if found else lines.bragg / 2))
         peaks.append(peak := np.where(near, lines.density, 0).argmax())
-        if not core.any() or lines.density[peak] < _PROMINENT * np.median(lines.density[near]):
+        if not (core & near).any() or lines.density[peak] < _PROMINENT * np.median(
+            lines.density[near]
+        ):
             return ""
     apart, expected = float(np.ptp(lines.spectrum.doppler[peaks])), 2 * lines.bragg
     # A line that a sidelobe outshines still shows opposite the other.

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from seaecho.retrieval.fit.posterior import Fit, Sector
-from seaecho.retrieval.fit.search import TRIAL
+from seaecho.retrieval.fit.search import FULL
 from seaecho.retrieval.forward.sea_model import LEVEL, WAVES_FROM
 from seaecho.retrieval.report.estimates import probabilities
 
@@ -40,7 +40,7 @@ def along_the_ridge(fits: list[Fit]) -> list[Fit]:
         systems[swell, WAVES_FROM] = axis + side * angle
         systems[swell, LEVEL] += math.log(_heard(direction - axis) / _heard(angle))
         held = replace(best.posterior, sector=Sector(swell, axis + side * angle, _STEP))
-        ridge.append(held.optimised(best.guess._replace(systems=systems), best, effort=TRIAL))
+        ridge.append(held.optimised(best.guess._replace(systems=systems), best, effort=FULL))
 
     fits = sorted(ridge + fits[1:], key=lambda fit: _variances(fit).sum())
     median = fits.pop(int(np.searchsorted(np.cumsum(probabilities(fits)), 0.5)))

@@ -19,6 +19,7 @@ _OF_WAVES = {
     "poor_fit": BAD,
     "wide_beam": SUSPECT,
     "one_line": SUSPECT,
+    "interference": SUSPECT,
     "clipped": SUSPECT,
     "looks_disagree": SUSPECT,
     "low_snr": SUSPECT,
@@ -31,6 +32,7 @@ _OF_CURRENTS = {
     "poor_fit": SUSPECT,
     "wide_beam": SUSPECT,
     "one_line": SUSPECT,
+    "interference": SUSPECT,
     "spread_lines": SUSPECT,
 }
 _WAVES = "hs", "tp", "tm01", "waves_from", "wind_from", "efth"

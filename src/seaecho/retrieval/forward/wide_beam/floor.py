@@ -8,9 +8,10 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
+from seaecho.measured.lines.finder import smoothed
 from seaecho.measured.lines.narrow import Lines
+from seaecho.retrieval.forward.bands import LAND
 
 # In Bragg frequencies. The noise is linear in decibels between these knots, and the hump is a
 # Gaussian.
@@ -18,6 +19,7 @@ _KNOTS = np.array([-2.9, -2.5, -2.2, -1.9, 1.9, 2.2, 2.5, 2.9])
 _AROUND_KNOT, _MIDDLE, _HUMP_WIDTH = 0.2, 0.3, 0.6
 # Of natural logarithms.
 _KNOT_STD, _BEAM_STD, _HUMP_STD, _WIDTH_STD = 0.4, 0.3, 1.5, 0.3
+_LEAST_HUMP = 0.1  # of the noise; a prior must be above zero
 _HUMP = math.log(0.3)  # the share of the level about zero that is not the sea's
 
 
@@ -61,11 +63,11 @@ def _levels(lines: Lines) -> tuple[np.ndarray, float]:
     """The noise at each knot, and the level about zero Doppler."""
     doppler = lines.spectrum.doppler
     place = (doppler - lines.shift) / lines.bragg
-    usable = lines.spectrum.usable & (np.abs(doppler) > 0.02) & ~lines.cores.any(axis=0)
+    usable = lines.spectrum.usable & (np.abs(doppler) > LAND) & ~lines.cores.any(axis=0)
 
     def level(centre: float, reach: float) -> float:
         near = lines.density[usable & (np.abs(place - centre) < reach)]
-        return np.median(near) / lines.scatter.upper_quantile(0.5) if near.size > 3 else math.nan
+        return np.median(near) / lines.scatter.median if near.size else math.nan
 
     sides = np.array([level(knot, _AROUND_KNOT) for knot in _KNOTS]).reshape(2, -1)
     # The sea's echo falls outward, so a level above one that is farther out is not the noise's.
@@ -76,7 +78,9 @@ def _levels(lines: Lines) -> tuple[np.ndarray, float]:
     levels = np.interp(_KNOTS, _KNOTS[known], levels[known])
     under = math.sqrt(levels[_KNOTS < 0][-1] * levels[_KNOTS > 0][0])
     # No hump rises through the dips on its flanks.
-    flanks = usable & (np.abs(place) < 1.5)
-    room = uniform_filter1d(np.nan_to_num(lines.density), 5) - under
+    flanks = usable & (np.abs(place) < _KNOTS[_KNOTS > 0][0])
+    room = smoothed(lines.density) - under
     height = (room[flanks] * np.exp((place[flanks] / _HUMP_WIDTH) ** 2 / 2)).min(initial=np.inf)
-    return levels, float(np.fmax(np.fmin(level(0, _MIDDLE) - under, 2 * height), 0.1 * under))
+    return levels, float(
+        np.fmax(np.fmin(level(0, _MIDDLE) - under, 2 * height), _LEAST_HUMP * under)
+    )

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.ndimage import uniform_filter1d
 
 from seaecho.errors import InputError
 from seaecho.geometry.look import Look
+from seaecho.measured.lines.finder import smoothed
 from seaecho.ocean.sea import Sea
 from seaecho.results import decibels, described
 from seaecho.retrieval.forward.wide_beam.floor import Floor
@@ -84,5 +84,5 @@ def _floors(spectra: WideSpectra) -> np.ndarray:
     noise = floor.at(np.zeros(floor.std.size))[0].reshape(len(spectra.beams), -1)
     under = np.maximum(1 - (doppler / (1.9 * lines.bragg)) ** 8, 0)
     levels = np.nan_to_num([beam.density for beam in spectra.beams] / noise, nan=1)
-    quietest = np.percentile(uniform_filter1d(levels, 7)[:, under > 0], 1, axis=1)
+    quietest = np.percentile(smoothed(levels)[:, under > 0], 1, axis=1)
     return noise * np.minimum(quietest, 1)[:, None] ** under
