@@ -16,11 +16,12 @@ def draw_twin(result: xr.Dataset) -> Figure:
     result = result.isel(time=0, missing_dims="ignore")
     found = {name: unless_bad(result, name) for name in COMPONENTS}
     errors = {name: found[name] - result[f"true_{name}"] for name in COMPONENTS}
-    squares = sum(error**2 for error in errors.values())
+    squares = sum(error.values**2 for error in errors.values())
     true = {name: result[f"true_{name}"].where(np.isfinite(squares)) for name in COMPONENTS}
     top = top_speed(np.hypot(*(each.values for each in true.values())))
-    rms = f"Error: {np.sqrt(squares.mean().item()):.3f} m/s rms"
-    titles = "True current", "Measured", rms if np.isfinite(squares).any() else "No sound vectors"
+    some = np.isfinite(squares).any()
+    score = f"Error: {np.sqrt(np.nanmean(squares)):.3f} m/s rms" if some else "No sound vectors"
+    titles = "True current", "Measured", score
     figure = new_figure(15, 6)
     panels = figure.subplots(1, 3)
     places = []

@@ -14,7 +14,6 @@ from seaecho.constants import SPEED_OF_LIGHT
 from seaecho.errors import InputError
 from seaecho.radar.equipment import EQUIPMENT, Equipment
 from seaecho.radar.sites import Pair, Site, named, paired, typical_antenna
-from seaecho.radar.sites import in_sector as in_sector
 from seaecho.radar.waveform import Waveform
 from seaecho.radar.windows import DEFAULT_WINDOW, WINDOWS
 

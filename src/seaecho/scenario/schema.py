@@ -10,7 +10,8 @@ from seaecho.geometry.legs import patch_at
 from seaecho.geometry.position import Position
 from seaecho.propagation.ground import Ground
 from seaecho.propagation.paths import Propagation
-from seaecho.radar.system import Pair, Radar, Site, named, paired
+from seaecho.radar.sites import Pair, Site, named, paired
+from seaecho.radar.system import Radar
 from seaecho.radar.waveform import Waveform
 from seaecho.scenario.keys import key
 from seaecho.scenario.section import OneOrMore, Section

@@ -33,7 +33,7 @@ _LEFT_OUT = (
 def _compute(scenario: Scenario) -> xr.Dataset:
     assert scenario.totals is not None
     table, quality = scenario.twin or Twin(), tables_of(scenario).get("quality")
-    radar, scenario, grid = scenario.build_radar(), on_map(scenario), scenario.totals.options()
+    grid, radar, scenario = scenario.totals.options(), scenario.build_radar(), on_map(scenario)
     arguments = scenario.model_copy(update={"patch": None}).radar_arguments()
     arguments |= grid | table.options() | scenario.sea.arguments("time")
     result = twin(scenario.sea.build(), radar, quality=scenario.quality.build(), **arguments)

@@ -21,8 +21,9 @@ from seaecho.propagation.paths import Propagation
 from seaecho.radar.link import Link
 from seaecho.radar.network import noise_density, receiver_links, terms_left_out
 from seaecho.radar.noise import Noise
+from seaecho.radar.sites import Site, in_sector
 from seaecho.radar.snr import snr_bins
-from seaecho.radar.system import Radar, Site, in_sector
+from seaecho.radar.system import Radar
 from seaecho.results import cf_encoded, decibels, described, doppler_settings, result_attributes
 from seaecho.scattering.bins import bin_width, doppler_bins
 from seaecho.scattering.cross_section import default_doppler

@@ -18,7 +18,7 @@ from seaecho.radar.crossed_loop import CrossedLoop, pattern_sector
 from seaecho.radar.equipment import EQUIPMENT
 from seaecho.radar.linear_array import LinearArray
 from seaecho.radar.link import Link
-from seaecho.radar.system import Site, in_sector
+from seaecho.radar.sites import Site, in_sector
 from seaecho.results import decibels
 from seaecho.scattering.bins import bin_edges
 from seaecho.scattering.peaks import bragg_frequency

@@ -21,7 +21,7 @@ from seaecho.geometry.position import compass
 from seaecho.io.radars.write import encoded, encoded_pattern, encoded_samples
 from seaecho.radar.clutter import Clutter
 from seaecho.radar.crossed_loop import CrossedLoop
-from seaecho.radar.system import in_sector
+from seaecho.radar.sites import in_sector
 from seaecho.radar.windows import DEFAULT_WINDOW, taper
 from seaecho.signal.cross_spectra import cross_spectra_variables, seasonde_doppler
 from seaecho.signal.elements import Sampling, steady_samples

@@ -145,7 +145,7 @@ def twin(
     generator, seed = seeded_generator(seed)
     ocean = as_ocean(sea, current=current, depth=depth)
     sea, depth = typical(ocean, [site.position for site in radar.receivers])
-    seas = {"transmitter_sea": transmitter_sea, "receiver_sea": receiver_sea}
+    seas: dict[str, Any] = {"transmitter_sea": transmitter_sea, "receiver_sea": receiver_sea}
     theory = Theory.of(coupling=coupling, components=components, orders=orders, depth=depth, **seas)
     propagation = Propagation(land=BUILT_IN_LAND) if propagation is None else propagation
     links = receiver_links(sea, radar, theory.for_one_sea(), propagation, alike=False)
