@@ -56,8 +56,8 @@ def test_the_tutorials_work_from_a_wheel_and_from_a_git_url(tmp_path):
     assert files == installed(f"git+{clone.as_uri()}", tmp_path / "from_git")
 
     # Python and Numba reuse what they compiled from a source with the same time stamp.
-    for module in (name for name in files if name.suffix == ".py"):
-        shutil.copystat(ROOT / "src" / module, site / module)
+    for module in (ROOT / "src").rglob("*.py"):
+        shutil.copystat(module, site / module.relative_to(ROOT / "src"))
     for compiled in (*(ROOT / "src").rglob("*.pyc"), *(ROOT / "src").rglob("*.nb[ic]")):
         copy = site / compiled.relative_to(ROOT / "src")
         copy.parent.mkdir(parents=True, exist_ok=True)

@@ -23,6 +23,8 @@ def figure(number):
     with warnings.catch_warnings():
         warnings.simplefilter("error", se.ValidityWarning)
         warnings.filterwarnings("ignore", "The sea is high")  # the command says so once
+        if number in ("3.3", "3.11"):
+            warnings.filterwarnings("ignore", "The half angle is above 85")
         return FIGURES[number].compute()
 
 
@@ -185,6 +187,7 @@ def test_3_11_the_antenna_terms_last_until_89_degrees():
         assert change[3] < -17
 
 
+@pytest.mark.filterwarnings("ignore:The half angle is above 85")
 def test_3_11_only_the_hydrodynamic_part_of_the_patch_term_vanishes():
     result = figure("3.11")
     patch = db(power(result["patch"]))

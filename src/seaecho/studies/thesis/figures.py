@@ -170,8 +170,10 @@ def compute_figures(numbers: list[str]) -> dict[str, xr.Dataset]:
     for number in numbers:
         compute, title, stated, assumed = FIGURES[number]
         words = {"title": title, "stated": stated, "assumed": assumed}
-        with warnings.catch_warnings():  # the thesis is of the second order, however high its sea
-            warnings.filterwarnings("ignore", "The sea is high", ValidityWarning)
+        with warnings.catch_warnings():
+            # The thesis is of the second order however high its sea, and two of its figures are
+            # there to show what becomes of its theory near the baseline.
+            warnings.filterwarnings("ignore", "The sea is high|The half angle is", ValidityWarning)
             results[number] = compute().assign_attrs(figure=number, references="Gill 1999", **words)
     return results
 
