@@ -189,5 +189,6 @@ def _middle(offset: np.ndarray, weights: np.ndarray, step: float) -> tuple[float
 
 
 def _ends(deviation: float, step: float) -> tuple[float, float]:
-    half = max(_LINE_END * max(deviation, step / 2), SLOPE)
+    # A window spreads even the sharpest line over a few bins.
+    half = max(_LINE_END * max(deviation, step / 2), np.clip(_LINE_END * step, SLOPE, 2 * SLOPE))
     return -half, half
