@@ -57,6 +57,13 @@ def test_an_hour_with_a_sheared_current_and_a_ship_gives_the_sea():
     assert found["quality_flags"] == 0 and found["qc_flag"] == 1
 
 
+def test_lines_with_different_currents_do_not_take_in_their_sidebands():
+    files, options, _ = compact.trial(441, PATTERN)
+    channels = files_with(files, pattern=options["pattern"], sector=options["sector"]).channels()
+    geometry = checked_theory(depth=options["depth"], **THEORY).geometry(files.frequency, 0.0)
+    assert np.ptp(wide_spectra(channels, geometry).beams[0].extent) < 0.17
+
+
 def test_a_simulation_to_second_order_is_told_from_a_real_sea():
     second = compact.expected_echo(SEA, PATTERN, FREQUENCY, CURRENT, cells=3, orders=2)
     with pytest.warns(se.ValidityWarning, match="simulation to second order"):

@@ -60,6 +60,7 @@ def find_line_bins(
     largest_shift: ArrayLike = math.inf,
     *,
     ranges: np.ndarray | None = None,
+    apart: float = 0.0,
 ) -> LineBins:
     """The bins of the Bragg lines, for spectra on the last axis of `power`.
 
@@ -69,6 +70,8 @@ def find_line_bins(
         bragg: The Bragg frequency in hertz, for all the spectra or for each.
         largest_shift: The most by which a current may shift the lines, in hertz; likewise.
         ranges: Those of the first axis, if it runs through neighbouring range cells.
+        apart: Each line is the highest peak within so many hertz of its place, in spectra that are
+            free of ships. The two lines of a wide beam may have very different currents.
     """
     step = doppler[1] - doppler[0]
     smooth = smoothed(power)
@@ -93,7 +96,7 @@ def find_line_bins(
 
     echo = _Echo(shifts, around_lines(power), around_lines(smooth), around_lines(floor), ranges)
     sought = np.abs(shifts) <= largest
-    main = _main_branch(echo, sought, _PAIRING * bragg)
+    main = _main_branch(echo, sought, _PAIRING * bragg, apart)
     joined = _run_about(main.peak, echo.smooth < _OVER_FLOOR * echo.floor)
     hidden = np.isnan(echo.smooth) & heard & sought & joined.any(axis=-2, keepdims=True)
     plain = ~_sidebands_could_explain(echo, main, hidden, float(bragg.max()))
@@ -107,7 +110,7 @@ def find_line_bins(
     # Where the lines lie beyond the search, it would take their second order for them.
     beyond = np.zeros(power.shape[:-1], bool)
     if not (sought | ~heard).all():
-        anywhere = _main_branch(echo, np.ones_like(sought), _PAIRING * bragg)
+        anywhere = _main_branch(echo, np.ones_like(sought), _PAIRING * bragg, apart)
         missed = anywhere.found.all(-2, keepdims=True) & (anywhere.top > _NULL * main.top)
         missed = np.asarray(missed.all(axis=-2, keepdims=True))
         cut = main.bins & ~sought & plain & (echo.smooth > main.top / _NULL)
@@ -161,7 +164,7 @@ class _Branch(NamedTuple):
     shows: np.ndarray  # whether either does
 
 
-def _main_branch(echo: _Echo, sought: np.ndarray, pairing: np.ndarray) -> _Branch:
+def _main_branch(echo: _Echo, sought: np.ndarray, pairing: np.ndarray, apart: float) -> _Branch:
     """The run of bins about the shift that best suits both lines, and the cells around."""
     # The root favours two modest lines over one loud ship.
     evidence = np.sqrt(np.log(echo.lasting_height)) + np.sqrt(np.log(echo.paired_height))
@@ -169,6 +172,9 @@ def _main_branch(echo: _Echo, sought: np.ndarray, pairing: np.ndarray) -> _Branc
     shift = echo.shifts[score.argmax(axis=-1, keepdims=True)]
     near = sought & (np.abs(echo.shifts - shift) <= pairing) & np.isfinite(echo.smooth)
     peak = np.where(near, evidence, -1).argmax(axis=-1, keepdims=True)
+    if apart:
+        near = sought & (np.abs(echo.shifts - shift) <= apart)
+        peak = np.where(near, np.nan_to_num(echo.smooth), -1).argmax(axis=-1, keepdims=True)
     top, height, lasting = (
         np.take_along_axis(each, peak, -1)
         for each in (echo.smooth, echo.height, echo.lasting_height)

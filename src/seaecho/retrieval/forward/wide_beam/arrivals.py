@@ -25,7 +25,7 @@ def line_extent(
     """
     doppler, bragg = spectrum.doppler, geometry.peaks["bragg"]
     largest = abs(shift_per_speed(geometry)) * max_current
-    found = find_line_bins(power, doppler, bragg, largest)
+    found = find_line_bins(power, doppler, bragg, largest, apart=SWELL)
     lined = found.lines.any(axis=-1)
     if found.beyond.sum() > _RARE * (lined | found.beyond).sum():
         raise too_fast(spectrum, max_current, "Raise max_current (max_current_ms in a scenario).")
