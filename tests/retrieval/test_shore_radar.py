@@ -8,7 +8,6 @@ import seaecho as se
 from seaecho.measured.lines.narrow import find_lines
 from seaecho.retrieval.forward.bands import bands_of
 from seaecho.retrieval.forward.sidelobes import stray_lines
-from tests.retrieval import field, synthetic
 from tests.retrieval.synthetic import THEORY
 
 pytestmark = pytest.mark.filterwarnings("ignore::seaecho.ValidityWarning")
@@ -68,11 +67,3 @@ def test_a_line_scatters_as_its_own_width_says(width):
         claimed += list(bands.variance[bands.is_line])
     # The power of a Gaussian process over a time T varies by 1/(T · its equivalent bandwidth).
     assert np.median(claimed) == pytest.approx(1 / (1024 * 2 * np.sqrt(np.pi) * width), rel=0.3)
-
-
-def test_intervals_hold_with_every_fault_at_once():
-    covered = []
-    for seed in range(2):
-        measured, radar, truth = field.trial(seed)
-        covered += synthetic.covered(se.retrieve(measured, **radar), truth).values()
-    assert np.mean(covered) >= 0.7

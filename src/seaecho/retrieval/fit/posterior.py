@@ -245,7 +245,8 @@ class Posterior:
                 scales,
                 BandShares(
                     np.where(look.bands.is_line, 1, (echo.second_order + echo.lines) / echo.total),
-                    (echo.leakage + 0.5 * echo.lines * ~look.bands.is_line) / echo.total,
+                    # A merged line's shape is surer than a skirt's.
+                    (echo.leakage + echo.lines / 2 * ~look.bands.is_line) / echo.total,
                 ),
                 np.log(look.bands.measured / echo.total),
             )

@@ -18,6 +18,7 @@ from seaecho.compiled import hot_kernel
 from seaecho.retrieval.forward.sea_model import single_precision
 
 SHORT_WAVES = 0.68  # of the Bragg frequency; of two waves that scatter, the shorter is above it
+_STEEPEST = 3  # the highest n; it is about one, but for a band with next to no echo
 _LEAST = 1e-3  # of the anchor's echo; the linear factor is held above this
 
 
@@ -40,7 +41,7 @@ class LocalEcho:
         self.grid, self.echo, self._short = grid, echo + 1e-12 * echo.max(), short
         self._slopes = np.ascontiguousarray(slopes)
         self._at_anchor = self._products(grid)[1]
-        self._power = np.minimum(self._at_anchor / self.echo, 3)
+        self._power = np.minimum(self._at_anchor / self.echo, _STEEPEST)
 
     def _products(self, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """L (E − E₀) and S E."""

@@ -14,6 +14,7 @@ from seaecho.retrieval.forward.bands import Bands
 # Every model's nuisance parameters begin with ln gain, ln noise, and the shift beyond that of the
 # lines in units of `Lines.shift_error`. The rest are its own.
 GAIN, NOISE, SHIFT = range(3)
+ANY_GAIN = (0.0, 100.0)  # the mean and the standard deviation of a prior that says nothing
 
 
 class Echo(NamedTuple):

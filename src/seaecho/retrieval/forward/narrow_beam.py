@@ -18,13 +18,14 @@ from seaecho.measured.lines.narrow import Lines
 from seaecho.measured.lines.shape import Shape
 from seaecho.retrieval.forward.bands import bands_of
 from seaecho.retrieval.forward.local_echo import SHORT_WAVES, LocalEcho, Nearby
-from seaecho.retrieval.forward.model import GAIN, SHIFT, Echo, ForwardModel
+from seaecho.retrieval.forward.model import ANY_GAIN, GAIN, SHIFT, Echo, ForwardModel
 from seaecho.retrieval.forward.sea_model import SeaModel
 from seaecho.retrieval.forward.sidelobes import stray_lines
 from seaecho.scattering.bands.echo import BandOperator
 from seaecho.scattering.theory import Theory
 
 WIDTH, SIDELOBES = SHIFT + 1, SHIFT + 2  # their places among the nuisance parameters
+_NOISE_STD = 1.5  # of ln noise; the quietest bins may still be mostly echo
 _WIDTH_ERROR = 0.7  # of ln width, for merged lines
 _LEAK, _LEAK_STD, _MOST_LEAK = math.log(3e-4), 3.0, 0.3  # a skirt's share of its line
 # The priors of the mean gain of a sector over the main beam's, and of one sector about that mean.
@@ -73,7 +74,7 @@ class NarrowBeam(ForwardModel):
         skirts = self.bands.skirts[..., 0].size
         self._strays = stray_lines(lines, self.bands, [lines, *others])
         self._leaks = SIDELOBES + 1 + len(self._strays)
-        priors = [(0.0, 100.0), (math.log(lines.noise), 1.5), (0.0, 1.0), (0.0, 1.0)]
+        priors = [ANY_GAIN, (math.log(lines.noise), _NOISE_STD), (0.0, 1.0), (0.0, 1.0)]
         priors += [(_SIDELOBES, _SIDELOBES_STD), *[(0.0, _SECTOR_STD)] * len(self._strays)]
         self.nuisance_mean, self.nuisance_std = np.transpose(priors + [(_LEAK, _LEAK_STD)] * skirts)
 

@@ -16,6 +16,7 @@ from seaecho.retrieval.forward.bands import Bands
 
 _SECTOR = math.radians(15)
 _SECTORS = _SECTOR * np.array([n for n in range(-6, 7) if n])  # the half plane before a radar
+_RAYS = 10  # in a sector, so that the lines of neighbouring ones overlap
 _USUAL_CURRENT, _EDDIES = 0.5, 0.06  # m/s; and its departure elsewhere from the patch's
 _USUAL_CONTRAST, _CONTRAST_ERROR = 3.0, 1.5  # of ln(positive line / negative line)
 
@@ -26,7 +27,7 @@ def stray_lines(lines: Lines, bands: Bands, looks: Sequence[Lines]) -> np.ndarra
     The current, and the contrast of the two lines, are taken to vary as the cosine of the bearing.
     The measured lines set the powers; the model's would let absent strays push the sea down.
     """
-    turn = _SECTORS[:, None] + _SECTOR * np.linspace(-0.45, 0.45, 10)
+    turn = _SECTORS[:, None] + _SECTOR * ((np.arange(_RAYS) + 1 / 2) / _RAYS - 1 / 2)
     sides = np.array([-1, 1])[:, None, None]
 
     currents = [look.current for look in looks]

@@ -16,6 +16,7 @@ from seaecho.retrieval.forward.bands import LAND
 # In Bragg frequencies. The noise is linear in decibels between these knots, and the hump is a
 # Gaussian.
 _KNOTS = np.array([-2.9, -2.5, -2.2, -1.9, 1.9, 2.2, 2.5, 2.9])
+ECHO_END = _KNOTS[_KNOTS > 0][0]
 _AROUND_KNOT, _MIDDLE, _HUMP_WIDTH = 0.2, 0.3, 0.6
 # Of natural logarithms.
 _KNOT_STD, _BEAM_STD, _HUMP_STD, _WIDTH_STD = 0.4, 0.3, 1.5, 0.3
@@ -78,7 +79,7 @@ def _levels(lines: Lines) -> tuple[np.ndarray, float]:
     levels = np.interp(_KNOTS, _KNOTS[known], levels[known])
     under = math.sqrt(levels[_KNOTS < 0][-1] * levels[_KNOTS > 0][0])
     # No hump rises through the dips on its flanks.
-    flanks = usable & (np.abs(place) < _KNOTS[_KNOTS > 0][0])
+    flanks = usable & (np.abs(place) < ECHO_END)
     room = smoothed(lines.density) - under
     height = (room[flanks] * np.exp((place[flanks] / _HUMP_WIDTH) ** 2 / 2)).min(initial=np.inf)
     return levels, float(

@@ -16,7 +16,7 @@ import numpy as np
 
 from seaecho.retrieval.forward.bands import Bands, bands_of
 from seaecho.retrieval.forward.local_echo import SHORT_WAVES, LocalEcho
-from seaecho.retrieval.forward.model import GAIN, NOISE, SHIFT, Echo, ForwardModel
+from seaecho.retrieval.forward.model import ANY_GAIN, GAIN, NOISE, SHIFT, Echo, ForwardModel
 from seaecho.retrieval.forward.sea_model import SeaModel
 from seaecho.retrieval.forward.wide_beam.floor import Floor
 from seaecho.retrieval.forward.wide_beam.spectra import WideSpectra
@@ -27,7 +27,8 @@ _LOOK_WIDTH = 20.0  # degrees; Hs comes out low by about the square of this, and
 _BAND = 0.06  # of the Bragg frequency: the narrowest, since the currents blur any finer detail
 _CELL = 0.008  # Hz
 _LOOK_GAIN_STD = 0.5  # of ln gain, or about 2 dB
-_LEAK, _LEAK_STD = math.log(3e-4), 2.0
+_NOISE_STD = 0.5  # of ln noise, whose level the ends of the axis show
+_LEAK, _LEAK_STD = math.log(3e-4), 2.0  # of ln of a skirt's share of its line, at about -35 dB
 _BEAM_ERROR = 0.03  # of ln power, from the pattern and from the width of a look
 
 
@@ -66,7 +67,7 @@ class WideBeam(ForwardModel):
 
         self._floor = Floor(spectra.beams, middles)
         self._skirts = self.bands.skirts.reshape(-1, self.bands.low.size)
-        priors = [(0.0, 100.0), (math.log(lines.noise), 0.5), (0.0, 1.0)]
+        priors = [ANY_GAIN, (math.log(lines.noise), _NOISE_STD), (0.0, 1.0)]
         priors += [(0.0, _LOOK_GAIN_STD)] * len(sectors) + [(_LEAK, _LEAK_STD)] * len(self._skirts)
         priors += [(0.0, std) for std in self._floor.std]
         self.nuisance_mean, self.nuisance_std = np.transpose(priors)

@@ -10,7 +10,7 @@ from seaecho.geometry.look import Look
 from seaecho.measured.lines.finder import smoothed
 from seaecho.ocean.sea import Sea
 from seaecho.results import decibels, described
-from seaecho.retrieval.forward.wide_beam.floor import Floor
+from seaecho.retrieval.forward.wide_beam.floor import ECHO_END, Floor
 from seaecho.retrieval.forward.wide_beam.spectra import WideSpectra
 from seaecho.scattering.cross_section import cross_section_by
 from seaecho.scattering.theory import Theory
@@ -82,7 +82,7 @@ def _floors(spectra: WideSpectra) -> np.ndarray:
     doppler = lines.spectrum.doppler - lines.shift
     floor = Floor(spectra.beams, doppler)
     noise = floor.at(np.zeros(floor.std.size))[0].reshape(len(spectra.beams), -1)
-    under = np.maximum(1 - (doppler / (1.9 * lines.bragg)) ** 8, 0)
+    under = np.maximum(1 - (doppler / (ECHO_END * lines.bragg)) ** 8, 0)
     levels = np.nan_to_num([beam.density for beam in spectra.beams] / noise, nan=1)
     quietest = np.percentile(smoothed(levels)[:, under > 0], 1, axis=1)
     return noise * np.minimum(quietest, 1)[:, None] ** under
