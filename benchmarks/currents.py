@@ -39,7 +39,8 @@ def main(seed):
         print(
             f"{mhz:4} MHz: wrong at most {wrong.max():.1f} %; filled {filled.min():.0f} to "
             f"{filled.max():.0f} %; {size.mean():.1f} cm/s rms. Across fronts, "
-            f"{100 * min(fast):.0f} to {100 * max(fast):.0f} % of the fast cells are right."
+            f"{100 * np.median(fast):.0f} % of the fast cells are right, and at least 70 % in "
+            f"{np.sum(np.array(fast) >= 0.7)} of {CASES}."
         )
 
 

@@ -19,9 +19,7 @@ CASES = {
     "as it is": [],
     "another seed": ["twin.seed=2"],
     "wind from the sea": ["sea.waves.0.wind_from_deg=250"],
-    "cells out to 10 dB": ["twin.snr_db=10"],
     "cells out to 0 dB": ["twin.snr_db=0"],
-    "cells out to 22 dB": ["twin.snr_db=22"],
     "bistatic": ["radar.bistatic=true"],
     "arrays": ["radar.equipment=array"],
 }

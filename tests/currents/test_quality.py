@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import seaecho as se
 from seaecho.currents.cells import Link
+from seaecho.currents.merge import merged
+from seaecho.currents.trace import CellCurrents
 from seaecho.measured import qc
 from seaecho.signal.cross_spectra import covariance
 from tests.currents.simulated import LOOPS, ordinary, with_matrices
@@ -90,7 +92,11 @@ def test_maps_on_the_clock_merge_their_window_and_flag_a_short_one():
 
 @pytest.mark.parametrize(
     ("thresholds", "words"),
-    [({"speed": (3, 1)}, "first the one for suspect"), ({"change": 0.3}, "two thresholds")],
+    [
+        ({"speed": (3, 1)}, "first the one for suspect"),
+        ({"change": 0.3}, "two thresholds"),
+        ({"speed": (150, 250)}, "not cm/s"),
+    ],
 )
 def test_thresholds_are_checked(thresholds, words):
     with pytest.raises(se.InputError, match=words):
@@ -137,3 +143,23 @@ def test_a_files_limits_make_no_currents_of_noise():
     matrices[:, 4:] = 1e-15 * (noise @ noise.conj().swapaxes(-1, -2))[:, 4:]
     found = se.radials(with_matrices(spectra, matrices), pattern=LOOPS)
     assert_array_equal(found["solutions"].any(("time", "bearing")), np.arange(8) < 4)
+
+
+def test_a_merged_cell_must_repeat_but_may_follow_a_tide():
+    steady, tide, erratic = np.full(6, 0.3), np.linspace(-0.5, 0.5, 6), np.tile([0.1, 0.5], 3)
+    seldom = np.where(np.arange(6) < 2, 0.3, np.nan)
+    no = np.zeros((1, 4), bool)
+    files = [
+        CellCurrents(current, 0 * current, current, current, np.isfinite(current), no, no)
+        for current in np.transpose([[steady], [tide], [erratic], [seldom]])
+    ]
+    for step, expected in ((5, [1, 1, 4, 4]), (1, [1, 1, 4, 1])):
+        assert_array_equal(merged(files, se.Quality(), step)[1]["repeatability"], [expected])
+
+
+def test_the_bearings_of_a_faint_echo_are_suspect():
+    spectra = ordinary()[0]
+    noise = float(spectra["power"][0, 5].max()) / 40 * np.eye(3)
+    found = se.radials(with_matrices(spectra, covariance(spectra) + noise), pattern=LOOPS)
+    worst = found["qc_tests"].sel(test="weak_echo").min("bearing")[0]
+    assert_array_equal(worst[[0, 3, 6]], [qc.GOOD, qc.GOOD, qc.SUSPECT])

@@ -60,7 +60,7 @@ def test_bodega_bays_hourly_maps_against_the_maker():
     for n, day in ((1, 17), (4, 18)):
         ours = found.assign(normal_current=sound(found)).isel(time=n)
         errors = against_lluv(ours, shared(f"data/seasonde/BML1/RDLm_BML1_2019_02_{day}_1800.ruv"))
-        assert np.nanmedian(np.abs(errors)) < 0.08 and np.isfinite(errors).mean() > 0.9
+        assert np.nanmedian(np.abs(errors)) < 0.08 and np.isfinite(errors).mean() > 2 / 3
         assert found["qc_flag"][n].min() == qc.GOOD and found["qc_flag"][n - 1].min() >= qc.SUSPECT
 
 

@@ -27,6 +27,12 @@ def test_sidebands_are_no_currents_in_the_highest_seas(mhz, wind, wind_from):
     assert (np.abs(error) > 0.25).sum() <= 0.02 * np.isfinite(error).sum()
 
 
+@pytest.mark.parametrize(("mhz", "wind", "speed"), [(5, 20, 0), (13.5, 16, 0), (25, 13, 0.03)])
+def test_slack_water_has_no_currents_though_its_lines_have_few_bearings(mhz, wind, speed):
+    error, _ = errors(*simulate(mhz, wind, 340, uniform(speed, 0), seed=2))
+    assert (np.abs(error) > 0.25).sum() <= 0.02 * np.isfinite(error).sum() > 2
+
+
 @pytest.mark.parametrize(("mhz", "speed"), [(5, 2.3), (13.5, 1.6)])
 def test_both_sides_of_a_front_are_found(mhz, speed):
     error, true = errors(*simulate(mhz, 9, 40, front(speed, 3), cells=12, seed=3))

@@ -287,7 +287,7 @@ def test_the_store_opens_without_a_warning_and_describes_itself(tmp_path, consol
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         result = xr.open_zarr(tmp_path / "out.zarr", consolidated=consolidated).load()
-        lazy.to_netcdf(tmp_path / "copy.nc")
+        lazy.load().to_netcdf(tmp_path / "copy.nc")
     assert result.attrs["seaecho_version"] == se.__version__ and result.attrs["format_version"]
     stored = checked_scenario(json.loads(result.attrs["scenario"]))
     assert tables_of(stored) == tables_of(load_scenario(tmp_path / "scenario.toml"))

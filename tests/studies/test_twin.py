@@ -74,7 +74,7 @@ def test_kept_files_hold_the_theorys_echo_and_give_the_same_vectors(equipment, t
     sites = [replace(site, max_range=None) for site in pair()]
     radar = network(sites, equipment=equipment, bistatic=True, peak_power=0.1)
     sea = se.Ocean(waves=SEA, current=shear)
-    found = se.twin(sea, radar, depth=30, folder=tmp_path, **QUICK)
+    found = se.twin(sea, radar, depth=30, snr_db=16, folder=tmp_path, **QUICK)
     assert rms(errors(found, 1)) < 0.07 and (found["radial_error"] < 0.07).all()
     assert found["site"].values.tolist() == ["M", "M from S", "S", "S from M"]
     assert_same_vectors(found, se.run("totals", tmp_path / "totals.toml"))

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seaecho.currents.trace import CellCurrents
+from seaecho.currents.quality import Quality
+from seaecho.currents.trace import SECTOR, CellCurrents
 from seaecho.measured import qc
 
 
-def merged(maps: Sequence[CellCurrents]) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """The variables of the median map, and its flags for the trace and for interference.
+def merged(
+    maps: Sequence[CellCurrents], quality: Quality, step: float
+) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """The variables of the median map, and the flags that only the files' own maps can give.
 
     Each cell takes only the soundest kind of value that any of the maps has there.
     """
@@ -34,7 +37,27 @@ def merged(maps: Sequence[CellCurrents]) -> tuple[dict[str, np.ndarray], dict[st
     numbers = {"solutions": counts.sum(axis=-1), "maps": used.sum(axis=-1)}
     variables = {name: values.astype(np.float32) for name, values in speeds.items()}
     variables |= {name: values.astype(np.int32) for name, values in numbers.items()}
+    # One file fills most cells that are as wide as a bearing's error, but few narrower ones.
+    fewest = min(quality.maps, len(maps) // 2) if step >= SECTOR else 1
+    erratic = (_scatter(current) > quality.scatter) | (numbers["maps"] < fewest)
     return variables, {
+        "repeatability": qc.graded(bad=erratic, evaluated=len(maps) > 2),
         "trace": qc.graded(suspect=(each.doubtful & used).any(axis=-1)),
         "interference": qc.graded(bad=(each.foreign & used).any(axis=-1)),
     }
+
+
+def _scatter(current: np.ndarray) -> np.ndarray:
+    """That of each cell's maps about their trend, which is the tide's. NaN for fewer than three."""
+    known = np.isfinite(current)
+    count = known.sum(axis=-1)
+
+    def centred(values: np.ndarray) -> np.ndarray:
+        values = np.where(known, values, 0)
+        return known * (values - values.sum(axis=-1, keepdims=True) / count.clip(1)[..., None])
+
+    time, change = centred(np.arange(known.shape[-1])), centred(current)
+    trend = np.vecdot(time, change) ** 2 / np.vecdot(time, time).clip(1e-9)
+    return np.sqrt(
+        (np.vecdot(change, change) - trend).clip(0) / np.where(count > 2, count - 2, np.nan)
+    )

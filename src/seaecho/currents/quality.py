@@ -27,7 +27,7 @@ _USUAL_COUNT, _SMALL_MAP = (300, 150), (0.2, 0.1)  # cells, and shares of the ma
 _LAKE = 20e3  # m; a radar with no sea this near is on water that the map of land lacks
 _OUTSIDE = 128  # the VFLG of a cell outside the operator's area
 _SUPPORT = 0.25  # of its neighbouring cells must agree with a doubtful current; empirical
-_POSITIVE = Bounds(above=0)
+_SPEED = Bounds(above=0, at_most=20, unit="m/s", remedy="Give it in m/s, not cm/s.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +35,7 @@ class Quality:
     """The thresholds of the tests of radial currents. See docs/currents.md.
 
     In a pair, the first makes a current suspect and the second makes it bad. The defaults of
-    QARTOD's tests are those of hfradarpy.
+    QARTOD's tests are those of hfradarpy, and the others are empirical.
 
     Args:
         speed: The speeds in m/s above which a current is suspect, and bad.
@@ -50,6 +50,9 @@ class Quality:
         mean_bearing_error: The degrees by which a map's mean bearing may differ from that.
         half_angle: The half angles in degrees beyond which a cell is too near to a link's baseline.
         coverage: The share of its window that a map on the clock must cover, or else be suspect.
+        scatter: The most m/s by which the files of a merged map may scatter about their trend.
+        maps: How many of those files must have a current in a cell of 5° or more; at most half.
+        snr_db: The Bragg lines' peak over the noise below which loops' bearings are suspect.
 
     Example:
         >>> se.Quality(speed=(1, 3), mean_bearing=150)
@@ -66,13 +69,19 @@ class Quality:
     mean_bearing_error: tuple[float, float] = (15.0, 30.0)
     half_angle: tuple[float, float] = (45.0, 60.0)
     coverage: float = 0.5
+    scatter: float = 0.12
+    maps: float = 3
+    snr_db: float = 16.0
 
     __repr__ = short_repr
 
     def __post_init__(self) -> None:
         checks.fields(
             self,
-            median=_POSITIVE,
+            median=_SPEED,
+            scatter=_SPEED,
+            maps=Bounds(at_least=1),
+            snr_db=Bounds(unit="dB"),
             median_cells=Bounds(above=0, at_most=10),
             median_angle=Bounds(above=0, at_most=45, unit="degrees"),
             mean_bearing=Bounds(unit="degrees"),
@@ -80,7 +89,9 @@ class Quality:
         )
         for name in ("speed", "count", "change", "mean_bearing_error", "half_angle"):
             if (given := getattr(self, name)) is not None or name != "count":
-                pair = checks.numbers(given, name, at_least=0)
+                pair = checks.numbers(
+                    given, name, **_SPEED if name in ("speed", "change") else Bounds(at_least=0)
+                )
                 if pair.shape != (2,) or np.diff(pair[::-1] if name == "count" else pair) < 0:
                     raise InputError(
                         f"{name} is {given!r:.60}. Give two thresholds: first the one for suspect, "

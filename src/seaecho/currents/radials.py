@@ -22,7 +22,7 @@ from seaecho.measured.current_map import BEARING_STEP, DIRECT_CELL, TITLE, map_v
 from seaecho.measured.spectrum import checked_mask
 from seaecho.propagation.land import Land
 from seaecho.propagation.land_mask import LandMask
-from seaecho.results import cf_encoded, plain, result_attributes, settings_of
+from seaecho.results import cf_encoded, decibels, plain, result_attributes, settings_of
 from seaecho.signal.cross_spectra import PARTS
 
 FIRST_ORDER = ("file", "own")
@@ -254,9 +254,10 @@ def _maps(
     for warning in {warning.kind: warning for warning in held}.values():
         reissue(warning)
 
+    step = receiver.attributes().get("bearing_step", 0)
     variables, tests = (
         {name: np.array([each[name] for each in part]) for name in part[0]}
-        for part in zip(*(merged(each.maps) for each in heard), strict=True)
+        for part in zip(*(merged(each.maps, quality, step) for each in heard), strict=True)
     )
     covered = np.array([window.covered for window in windows])
     result = xr.Dataset(
@@ -271,6 +272,8 @@ def _maps(
     )
     short = qc.graded(suspect=covered < quality.coverage, evaluated=np.isfinite(covered))
     tests["time_coverage"] = short[:, None, None]
+    snr = decibels(np.array([each.snr for each in heard]))[..., None]
+    tests["weak_echo"] = qc.graded(suspect=snr < quality.snr_db, evaluated=np.isfinite(snr))
     tests["antenna"] = np.array([each.health.flag for each in heard])[:, None, None]
 
     empty = int((variables["solutions"].sum(axis=(1, 2)) == 0).sum())

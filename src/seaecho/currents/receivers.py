@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from seaecho import checks
 from seaecho.currents import antenna
 from seaecho.currents.cells import Link
-from seaecho.currents.solutions import Search, by_beams, by_direction_finding, stored_limits
+from seaecho.currents.solutions import Search, by_beams, by_direction_finding, peak, stored_limits
 from seaecho.currents.trace import CellCurrents, cell_currents
 from seaecho.errors import InputError, warn
 from seaecho.geometry.position import compass, turn
@@ -30,6 +30,7 @@ class Heard(NamedTuple):
 
     maps: list[CellCurrents]
     health: antenna.Health
+    snr: np.ndarray  # of each range cell's stronger line, where that limits the bearings
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -101,7 +102,7 @@ class Loops(Receiver):
         bearings, response = self.bearings(), loop_response(self.pattern)
         search = self._search(self.measured["doppler"].values, self.pattern["bearing"].values)
         closed = pattern_sector(self.pattern)[1] == 360
-        maps, echoes, placed = [], [], []
+        maps, echoes, placed, snr = [], [], [], []
         for n in range(self.measured.sizes["time"])[times]:
             file = self.measured.isel(time=n)
             matrices = covariance(file)
@@ -114,6 +115,7 @@ class Loops(Receiver):
             maps.append(
                 cell_currents(found, len(matrices), bearings, self.step or 0, search.resolution)
             )
+            snr.append(peak(bins) / bins.floor.min(axis=-1))
             echoes.append(antenna.strong_echo(matrices, bins, search.lines))
             column = np.searchsorted(bearings, found.bearing).clip(max=bearings.size - 1)
             mapped = np.abs(turn(found.bearing, bearings[column])) <= (self.step or 0)
@@ -121,7 +123,8 @@ class Loops(Receiver):
                 (found.bearing, found.power.clip(max=1), ashore[found.cell, column] & mapped)
             )
         misplaced = antenna.misplaced_echo(*np.concatenate(placed, axis=1), self.sector)  # type: ignore[call-arg]
-        return Heard(maps, antenna.loop_health(echoes, self.pattern).with_fault(misplaced))
+        health = antenna.loop_health(echoes, self.pattern).with_fault(misplaced)
+        return Heard(maps, health, np.mean(snr, axis=0))
 
     def attributes(self) -> dict[str, Any]:
         attrs, steps = self.pattern.attrs, np.abs(np.diff(self.pattern["angle"].values))
@@ -170,7 +173,8 @@ class Array(Receiver):
             by_beams(search, power, bins), len(power), bearings, 0, search.resolution
         )
         found = found._replace(foreign=found.foreign | self.behind(bearings))
-        return Heard([found], antenna.array_health(samples, search.resonance.bragg.max()))
+        health = antenna.array_health(samples, search.resonance.bragg.max())
+        return Heard([found], health, np.full(len(power), np.nan))
 
     def attributes(self) -> dict[str, Any]:
         step = {} if self.beams is not None else {"bearing_step": self.step or BEAM_STEP}

@@ -16,6 +16,7 @@ from seaecho.measured.lines.finder import FARTHEST, LineBins, find_line_bins
 _COARSEST_BIN = 0.2  # m/s; wider bins are warned of
 _FINE_BIN = 0.03  # m/s; a wider bin is cut in four, not two, so that most cells get a solution
 _HEARD = 3.0  # times the noise; a file's limits that hold less on average hold no echo
+_SKIRT, _SKIRT_BINS = 100.0, 4  # a bin so many times weaker than one so near is its skirt
 _FADED, _RISEN = 10.0, 100.0  # ratios of powers; the sea's echo never fades and then rises so far
 
 
@@ -103,12 +104,13 @@ def by_direction_finding(
 
     n, which = np.nonzero(found >= 0)
     cell, below, above, bearing = cell[n], below[n], above[n], found[n, which]
-    doppler = search.doppler[below] + share[n] * (search.doppler[1] - search.doppler[0])
+    lower, upper = (search.doppler[_source(power, cell, place)] for place in (below, above))
+    doppler = lower + share[n] * (upper - lower)
     solutions = Solutions(
         cell=cell,
         bearing=search.bearings[bearing],
         current=search.resonance.current(doppler, cell, bearing),
-        power=mixed[n, 2, 2].real * shares[n, which] / _peak(bins)[cell],
+        power=mixed[n, 2, 2].real * shares[n, which] / peak(bins)[cell],
         weight=np.ones(n.size),
         sure=sure[cell, below] & sure[cell, above],
         foreign=foreign[cell, below],
@@ -119,7 +121,7 @@ def by_direction_finding(
 def by_beams(search: Search, power: np.ndarray, bins: LineBins) -> Solutions:
     """The solutions of an array's spectra on (range, bearing, bins)."""
     cell, bearing, place = chosen = np.nonzero(bins.possible)
-    level = power[chosen] / _peak(bins)[cell, bearing]
+    level = power[chosen] / peak(bins)[cell, bearing]
     return Solutions(
         cell=cell,
         bearing=search.bearings[bearing],
@@ -140,7 +142,15 @@ def stored_limits(spectra: xr.Dataset) -> np.ndarray:
     return (spectra["doppler"].values >= lowest) & (spectra["doppler"].values <= highest)
 
 
-def _peak(bins: LineBins) -> np.ndarray:
+def _source(power: np.ndarray, cell: np.ndarray, place: np.ndarray) -> np.ndarray:
+    """The bins whose currents these have: their own, unless they are a narrow line's skirts."""
+    near = (place[:, None] + np.arange(-_SKIRT_BINS, _SKIRT_BINS + 1)).clip(0, power.shape[1] - 1)
+    top = near[np.arange(place.size), np.nan_to_num(power[cell[:, None], near]).argmax(axis=1)]
+    return np.where(power[cell, top] > _SKIRT * power[cell, place], top, place)
+
+
+def peak(bins: LineBins) -> np.ndarray:
+    """That of the stronger line in each spectrum, or else the noise."""
     return np.fmax(np.fmax.reduce(bins.top, axis=-1), bins.floor.min(axis=-1))
 
 

@@ -18,12 +18,14 @@ from seaecho.geometry.position import compass, turn
 # These are empirical. They were chosen on simulated seas and fronts, and on two real sites.
 TOLERANCE = 0.12  # m/s; the currents of one sector lie this near to their trace
 _STRAY = 0.35  # m/s; a bin of the first order that is farther off has the wrong bearing
-_SECTOR = 5.0  # degrees; about the error of a bearing
+SECTOR = 5.0  # degrees; about the error of a bearing
 _JUMP = 2.0  # sectors' worth of votes that it takes to move the trace by 1 m/s
-_FAINT = 0.1  # of the mean sector's echo; a sector with less than this has less than a vote
+_FAINT = 0.1  # of the mean sector's echo; a sector with this much has half a vote
+_FAINT_SIDEBAND = 0.3  # the same for one whose echo may be sidebands
 _FAINT_CELL = 0.3  # of a line's peak; a cell whose solutions sum to less is doubtful
 _LEAST_SAY = 0.03  # of a line's peak; the vote of the weakest bin that is surely of the first order
 _MOST_SAY = 10.0  # the same for the loudest, so that a ship does not drown the other sectors
+_LEVELS = 3  # of current within the tolerance
 
 
 class CellCurrents(NamedTuple):
@@ -98,31 +100,50 @@ def cell_currents(
 
 
 def _sector(bearing: np.ndarray) -> np.ndarray:
-    return (compass(bearing + _SECTOR / 2) // _SECTOR).astype(int)
+    return (compass(bearing + SECTOR / 2) // SECTOR).astype(int)
 
 
 def _trace(solutions: Solutions, cells: int, tolerance: float) -> np.ndarray:
     """The strongest current that runs on from sector to sector, as (sectors, cells)."""
-    sectors = round(360 / _SECTOR)
+    sectors = round(360 / SECTOR)
     trace = np.full((sectors, cells), np.nan)
     if not solutions.cell.size:
         return trace
     # The path starts on the side that has least echo.
     behind = _sector(np.angle(-np.exp(1j * np.radians(solutions.bearing)).sum(), deg=True))
     sector = (_sector(solutions.bearing) - behind) % sectors
-    step, lowest = tolerance / 3, solutions.current.min()
+    step, lowest = tolerance / _LEVELS, solutions.current.min()
     level = np.round((solutions.current - lowest) / step).astype(int)
     shape = np.ptp(sector) + 1, cells, level.max() + 1
     place = np.ravel_multi_index((sector - sector.min(), solutions.cell, level), shape)
     say = np.clip(solutions.power, _LEAST_SAY * solutions.sure, _MOST_SAY)
-    votes = np.bincount(place, say, np.prod(shape)).reshape(shape).astype(np.float32)
-    votes = convolve1d(votes, [1, 2, 1], axis=1, mode="constant")  # over neighbouring ranges
-    votes = convolve1d(votes, [1, 2, 3, 2, 1], axis=2, mode="constant")  # over the tolerance
-    strongest = votes.max(axis=2, keepdims=True)
-    votes /= strongest + _FAINT * strongest.mean(axis=0) + 1e-30
+
+    def poll(chosen: np.ndarray) -> np.ndarray:
+        echo = np.bincount(place, say * chosen, np.prod(shape)).reshape(shape).astype(np.float32)
+        echo = convolve1d(echo, [1, 2, 1], axis=1, mode="constant")  # over neighbouring ranges
+        return convolve1d(echo, [1, 2, 3, 2, 1], axis=2, mode="constant")  # over the tolerance
+
+    echo, sure = poll(np.ones(1)), poll(solutions.sure)
+    strongest = echo.max(axis=2, keepdims=True)
+    usual = strongest.mean(axis=0) + 1e-15
+    # Every bearing at sea has its line, so a faint sector that may be of sidebands has little say.
+    echo = _less_twins(echo)
+    best = echo.max(axis=2, keepdims=True)
+    doubtful = echo * best / (best**2 + (_FAINT_SIDEBAND * usual) ** 2)
+    votes = np.maximum(sure / (strongest + _FAINT * usual), doubtful)
     traced = (behind + sector.min() + np.arange(shape[0])) % sectors
     trace[traced] = lowest + step * _best_path(votes, _JUMP * step)
     return trace
+
+
+def _less_twins(echo: np.ndarray) -> np.ndarray:
+    """The echo on (sectors, cells, levels), less its twin on the strongest current's other side."""
+    levels = np.arange(echo.shape[-1])
+    apart = levels - echo.sum(axis=0).argmax(axis=1)[:, None]
+    mirror = levels - 2 * apart
+    seen = (mirror >= 0) & (mirror < levels.size) & (np.abs(apart) > _LEVELS + 1)
+    twins = np.take_along_axis(echo, mirror.clip(0, levels[-1])[None], axis=2)
+    return np.maximum(echo - twins * seen, 0)
 
 
 def _best_path(votes: np.ndarray, cost: float) -> np.ndarray:

@@ -37,6 +37,8 @@ TESTS = {
     "baseline": None,
     "time_coverage": None,
     "trace": None,
+    "repeatability": None,
+    "weak_echo": None,
 }
 _ATTRIBUTES = {
     "normal_current": described(

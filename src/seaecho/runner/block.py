@@ -166,7 +166,11 @@ def unlike_labels(one: xr.Dataset, other: xr.Dataset) -> Hashable | None:
         if dim in one.indexes and dim in other.indexes:
             ours, theirs = one.indexes[dim], other.indexes[dim]
             floats = ours.dtype.kind == theirs.dtype.kind == "f"
-            if not (ours.equals(theirs) or (floats and np.allclose(ours, theirs, 1e-9, 1e-12))):
+            if not (
+                ours.equals(theirs)
+                or np.array_equal(ours, theirs)
+                or (floats and np.allclose(ours, theirs, 1e-9, 1e-12))
+            ):
                 return dim
     return None
 

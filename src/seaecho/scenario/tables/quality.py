@@ -44,6 +44,16 @@ class QualitySection(Section):
         at_least=0,
         at_most=1,
     )
+    scatter_ms: Number | None = key(
+        "How far the files of a merged map may scatter about their trend; 0.12 if left out", above=0
+    )
+    maps: Number | None = key(
+        "How many of those files must have a current in a cell; 3, and at most half, if left out",
+        at_least=1,
+    )
+    snr_db: Number | None = key(
+        "Crossed loops' currents are suspect where the Bragg lines are weaker; 16 if left out"
+    )
 
     def check(self) -> None:
         if self.given("mean_bearing_error_deg"):

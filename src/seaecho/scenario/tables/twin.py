@@ -17,8 +17,8 @@ class Twin(Section):
         "Width of the cells of each link's map; 5 if left out", **BEARING_STEP
     )
     snr_db: Number | None = key(
-        "A link's range cells end where its Bragg lines are only this far above the noise; 10 for "
-        "an array and 16 for a compact radar if left out",
+        "A link's range cells end where its Bragg lines are only this far above the noise; 10 if "
+        "left out",
         at_least=0,
         at_most=60,
     )

@@ -26,13 +26,9 @@ from seaecho.signal.cross_spectra import usual_seasonde_doppler
 from seaecho.signal.periodogram import DEFAULT_SEGMENT
 from seaecho.signal.synthesis import fft_doppler
 from seaecho.studies.coverage.survey import headroom
-from seaecho.studies.coverage.thresholds import Thresholds
 
 _PROBES = np.geomspace(2e3, 500e3, 20)  # m beyond half the baseline, at which the echo is tried
 _BEAMS = [-50, -25, 0, 25, 50]  # degrees from an array's boresight, likewise
-# Empirical. A beam's current is at the peak of its line, but a direction finder's fastest currents
-# are in the flanks. Where noise hides those, its errors are as large as the currents.
-_FLANKS_DB = 6.0
 _BAND = 2.2  # Bragg frequencies that the spectra must reach, so that their ends hold noise
 _ONE_SIDED = 0.05  # a site whose open bearings have a shorter mean than this has sea all round
 
@@ -101,12 +97,10 @@ def sweeps(link: Link) -> tuple[float, int]:
     return rate, 2 * math.ceil(rate * seconds / 2)
 
 
-def sea_echo(beam: Beam, ocean: Ocean, noise: float, snr_db: float | None) -> Clutter | None:
+def sea_echo(beam: Beam, ocean: Ocean, noise: float, snr_db: float) -> Clutter | None:
     """The clutter in whole range cells, out to where the Bragg lines sink to `snr_db` over `noise`
     W/Hz. That is their peak in the radar's own bins, and in an array's best beam."""
     link, (rate, bins) = beam.link, sweeps(beam.link)
-    if snr_db is None:
-        snr_db = Thresholds.current_snr_db + _FLANKS_DB * link.finds_direction
     width, nearest = link.radar.waveform.patch_width, float(beam.aim.baseline) / 2
     one, other = (site.max_range or math.inf for site in (link.transmitter, link.receiver))
     farthest = min((one + other) / 2, min(one, other) + nearest)

@@ -41,6 +41,7 @@ from seaecho.scattering.theory import Components, Orders, Theory
 from seaecho.signal.range_doppler import warn_of_cell_limits
 from seaecho.signal.synthesis import seeded_generator
 from seaecho.studies.coverage.survey import warn_of_a_backward_sector
+from seaecho.studies.coverage.thresholds import Thresholds
 from seaecho.studies.twin.links import aimed_beam, sea_echo, within_limits
 from seaecho.studies.twin.records import record
 
@@ -63,7 +64,7 @@ def twin(
     use_flagged: bool = False,
     quality: Quality | None = None,
     bearing_step: float = BEARING_STEP,
-    snr_db: float | None = None,
+    snr_db: float = Thresholds.current_snr_db,
     duration: float = 3600.0,
     time: str | datetime | np.datetime64 = SIMULATED_TIME,
     seed: int | None = None,
@@ -95,8 +96,7 @@ def twin(
         use_flagged: Uses even the radials that are flagged bad.
         quality: The thresholds of the tests of radials.
         bearing_step: The width of the radials' cells, in degrees.
-        snr_db: A link's range cells end where its Bragg lines are only this far above the noise. By
-            default it is 10 dB for an array, and 16 dB for a compact radar.
+        snr_db: A link's range cells end where its Bragg lines are only this far above the noise.
         duration: The seconds that are recorded, and merged into one map.
         time: The middle of the record, in UTC. It only labels the files and the result.
         seed: Repeats the random numbers. If left out, one is drawn and kept in the settings.
@@ -141,7 +141,7 @@ def twin(
     if folder is not None and not is_vacant(Path(folder)):
         raise InputError(f"{folder} is in use. Name a new or empty folder for the files.")
     duration, moment = checks.number(duration, "duration", **DURATION), parse_time(time)
-    snr_db = None if snr_db is None else checks.number(snr_db, "snr_db", **SNR)
+    snr_db = checks.number(snr_db, "snr_db", **SNR)
     generator, seed = seeded_generator(seed)
     ocean = as_ocean(sea, current=current, depth=depth)
     sea, depth = typical(ocean, [site.position for site in radar.receivers])
