@@ -4,10 +4,11 @@ BENCHMARKS := $(filter-out benchmarks/polar_method.py,$(wildcard benchmarks/*.py
 # The tests' packages are byte-compiled as they are imported, which is quicker than all at once.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo explore docs test lint kernels benchmarks clean
+.PHONY: demo explore docs test test-all lint kernels benchmarks clean
 
 demo: .venv/installed
 	.venv/bin/seaecho cross-section examples/demo.toml -o demo.png
+	.venv/bin/seaecho totals examples/totals.toml -o currents.png
 
 explore: .venv/explore
 	.venv/bin/seaecho explore
@@ -18,12 +19,13 @@ docs: .venv/docs
 
 # Two workers fill two cores, so BLAS's idle threads would only spin. And glibc would give every
 # large array back to the system, which then has to clear its pages again.
-test: export OPENBLAS_NUM_THREADS = 1
-test: export MALLOC_MMAP_THRESHOLD_ = 1000000000
-test: export MALLOC_TRIM_THRESHOLD_ = 1000000000
-test: .venv-test/installed
+test test-all: export OPENBLAS_NUM_THREADS = 1
+test test-all: export MALLOC_MMAP_THRESHOLD_ = 1000000000
+test test-all: export MALLOC_TRIM_THRESHOLD_ = 1000000000
+test: CHOSEN = -m "not slow"
+test test-all: .venv-test/installed
 	$(MAKE) --no-print-directory -j 2 lint kernels
-	.venv-test/bin/pytest -n 2 --dist worksteal
+	.venv-test/bin/pytest -n 2 --dist worksteal $(CHOSEN)
 
 lint: .venv-test/installed
 	.venv-test/bin/ruff check .
@@ -41,7 +43,7 @@ benchmarks: .venv-test/installed
 	for script in $(BENCHMARKS); do echo "== $$script"; .venv-test/bin/python $$script || exit; done
 
 clean:
-	rm -rf demo.png build
+	rm -rf demo.png currents.png build
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

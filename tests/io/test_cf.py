@@ -37,6 +37,7 @@ RUNS = {
     "range-doppler of crossed loops": ("range-doppler", EXAMPLES / "compact.toml", {}),
     "radials": ("radials", EXAMPLES / "radials.toml", {}),
     "totals": ("totals", EXAMPLES / "totals.toml", {}),
+    "twin": ("twin", EXAMPLES / "twin.toml", {"twin.minutes": 10, "twin.snr_db": 30}),
     "compare": ("compare", SMALL / "measured.toml", {}),
     "retrieve": ("retrieve", SMALL / "measured.toml", {}),
 }
