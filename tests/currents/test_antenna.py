@@ -59,6 +59,11 @@ def test_each_fault_of_crossed_loops_is_named(site):
         assert found["antenna_faults"] > 0 and found["qc_flag"].min() >= qc.BAD, words
 
 
+def test_two_faults_of_one_kind_are_both_named():
+    with pytest.warns(se.ValidityWarning, match="Loop 1 is dead.*Loop 2 is dead"):
+        se.radials(rewired(ordinary()[0], [0, 0, 1]), pattern=LOOPS, bearing_step=5)
+
+
 def test_the_echo_gives_the_loops_calibration_and_that_mends_the_map():
     spectra, _ = ordinary()
     right = se.radials(spectra, pattern=LOOPS, bearing_step=5)["normal_current"]

@@ -22,7 +22,7 @@ def names(axes):
 
 def test_a_map_has_its_coast_site_and_degrees_and_fits_its_sound_cells():
     far = xr.where(A["range"] > 30e3, 9, A["normal_current"]).transpose("time", ...)
-    tested = se.radials(A.assign(normal_current=far), quality=se.Quality(median=99))
+    tested = se.radials(A.assign(normal_current=far), quality=se.Quality(median=9))
     axes = se.draw(tested).axes[0]
     assert cells(axes) == [10 * 31]
     assert names(axes) == {"A"}
@@ -84,3 +84,14 @@ def test_spectra_overlay_as_totals_and_two_panels_are_refused():
         se.draw(echo, ax=Figure().subplots())
     axes = se.draw([echo.isel(look=0), echo.isel(look=1)]).axes[0]
     assert len({line.get_color() for line in axes.lines}) == len(axes.lines) == 2
+
+
+def test_a_range_goes_on_a_users_axes():
+    site = se.Site(se.Position(x=0, y=0))
+    signal = {"frequency": 13e6, "waveform": se.FMCW(bandwidth=50e3), "peak_power": 40}
+    radar = se.Radar(**signal, transmitter=site, receivers=[site], equipment="compact")
+    quick = {"bearing": 0, "speeds": (), "components": "first_order"}
+    reach = se.radar_range(se.pierson_moskowitz(8, 0), radar, noise=se.Noise(figure_db=30), **quick)
+    axes = Figure().subplots()
+    se.draw(reach, ax=axes)
+    np.testing.assert_array_equal(axes.lines[0].get_ydata(), reach["first_order_snr"][0])

@@ -17,7 +17,7 @@ from seaecho.errors import warn
 from seaecho.geometry.look import radio_wavenumber
 from seaecho.geometry.position import compass, turn
 from seaecho.measured import qc
-from seaecho.measured.lines.finder import LineBins, find_line_bins
+from seaecho.measured.lines.finder import NOISE_SHARE, LineBins, find_line_bins, quantile
 from seaecho.radar.crossed_loop import loop_response
 from seaecho.signal.periodogram import DEFAULT_SEGMENT
 
@@ -28,20 +28,20 @@ LOOP_CHANNELS = ("loop 1", "loop 2", "the monopole")
 # These are empirical, from three healthy SeaSondes and a WERA, and from faults made in their files.
 _STRONG = 30.0  # times the noise; such a bin shows the antenna rather than the noise
 _ONE_BEARING = 10.0  # the ratio of the two largest eigenvalues, above which a bin has one bearing
-_FEWEST_BINS, _MOST_BINS = 20, 120
+_FEWEST_BINS, _MOST_BINS = 20, 120  # strong bins; fewer tell nothing, and more only take time
+_MOST_BEARINGS = 72  # of a pattern are tried, which is one in 5°
 _DEAD = 2.0  # times its own noise; a channel that hears the strong bins no better hears no sea
 # The ratios by which a repair must lower the misfit. A gain, and still more a phase, can also make
 # up for the errors of a healthy pattern.
 _BETTER = {"reversed": 1.15, "swapped": 1.15, "weak": 1.5, "misfit": 2.0}
-_WORST_MISFIT = 0.1
+_WORST_MISFIT = 0.1  # twice that of the worst healthy site; more is suspect, and twice as much bad
+_LEAST_MISFIT = 1e-3  # even a perfect pattern has this, since its bearings are some degrees apart
 _WIDE_SECTOR = 90.0  # degrees; a narrower one may be chosen where the echo is faint
 _EMPTY_SECTOR = 0.25  # of the echo that a sector would have if it came from all round
 _LOSSES = (6, 10, 15, 20, 30, 40)  # dB; those of a weak channel that are tried
 _DRIFTS = (-135, -90, -45, 45, 90, 135)  # degrees; the same for a channel's phase
-_WEAK, _VERY_WEAK = (
-    10,
-    20,
-)  # dB; the least that is named with no pattern, in an array and in loops
+_SLIGHT_DRIFT = 45  # degrees; one that is no greater only makes the currents suspect
+_WEAK, _VERY_WEAK = 10, 20  # dB; the least loss that needs no pattern, in an array and in loops
 
 
 class Fault(NamedTuple):
@@ -74,8 +74,11 @@ class Health(NamedTuple):
         return sum({1 << FAULTS.index(fault.kind) for fault in self.faults or ()})
 
     def warn(self) -> None:
-        for kind, flag, words in self.faults or ():
-            warn(f"{words} Its currents are flagged {qc.MEANINGS[flag]}.", kind=f"antenna {kind}")
+        """Faults of one kind share a warning, since a run of many times tells one of each kind."""
+        for kind in FAULTS:
+            if alike := [fault for fault in self.faults or () if fault.kind == kind]:
+                words, flag = " ".join(x.words for x in alike), qc.MEANINGS[alike[0].flag]
+                warn(f"{words} Its currents are flagged {flag}.", kind=f"antenna {kind}")
 
 
 class Echo(NamedTuple):
@@ -91,15 +94,12 @@ def strong_echo(matrices: np.ndarray, bins: LineBins, find: Callable[..., LineBi
     if cell.size < _FEWEST_BINS:  # the monopole may be dead
         loops = (matrices[..., 0, 0] + matrices[..., 1, 1]).real
         cell, place = _strong_bins(loops, find(loops))
-    channels = np.diagonal(matrices[cell, ::8], axis1=2, axis2=3).real
-    noise = np.take_along_axis(
-        np.sort(channels, axis=1), np.isfinite(channels).sum(axis=1, keepdims=True) // 4, 1
-    )
-    return Echo(matrices[cell, place].astype(complex), noise[:, 0])
+    channels = np.einsum("nbcc->ncb", matrices[cell, ::8]).real  # some bins suffice for the noise
+    return Echo(matrices[cell, place].astype(complex), quantile(channels, NOISE_SHARE)[..., 0])
 
 
 def loop_health(echoes: Sequence[Echo], pattern: xr.Dataset | None) -> Health:
-    """That of crossed loops. With no pattern, only a dead or very weak channel can be told."""
+    """The health of crossed loops. With no pattern, only a dead or very weak channel shows."""
     matrices, noise = map(np.concatenate, zip(*echoes, strict=True))
     if len(matrices) < _FEWEST_BINS:
         return Health(None)
@@ -116,26 +116,20 @@ def loop_health(echoes: Sequence[Echo], pattern: xr.Dataset | None) -> Health:
     voltages = vectors[values[:, 2] > _ONE_BEARING * values[:, 1], :, 2]
     if len(voltages) < _FEWEST_BINS:
         return Health(None, amplitudes, phases)
-    steering = response[:: len(response) // 72 + 1]
+    steering = response[:: len(response) // _MOST_BEARINGS + 1]
     misfit, fault = _best_repair(_some(voltages), steering, _loop_repairs(ideal))
-    faults = [fault] if fault else []
-    if not faults and misfit > _WORST_MISFIT:
+    if not fault and misfit > _WORST_MISFIT:
         remedy = "Check the cables, and measure the pattern again."
         if ideal:
             remedy = f"{loops_in_words(amplitudes, phases)} Give those, or a measured pattern."
         words = f"The antenna's pattern does not fit the sea's echo: the misfit is {misfit:.2f}."
-        faults = [
-            Fault(
-                "misfit",
-                qc.BAD if misfit > 2 * _WORST_MISFIT and not ideal else qc.SUSPECT,
-                f"{words} {remedy}",
-            )
-        ]
-    return Health(faults, amplitudes, phases)
+        flag = qc.BAD if misfit > 2 * _WORST_MISFIT and not ideal else qc.SUSPECT
+        fault = Fault("misfit", flag, f"{words} {remedy}")
+    return Health([fault] if fault else [], amplitudes, phases)
 
 
 def array_health(samples: xr.Dataset, bragg: float) -> Health:
-    """That of an array. Without the antennas' spacing, only a dead or weak one can be told."""
+    """The health of an array. Without its spacing, only a dead or weak antenna can be told."""
     first = samples.isel(time=slice(DEFAULT_SEGMENT)).transpose("range", "time", "element", ...)
     series, size = first["in_phase"].values + 1j * first["quadrature"].values, first.sizes["time"]
     spectra = np.fft.fftshift(np.fft.fft(series * np.blackman(size)[:, None], axis=1), axes=1)
@@ -196,6 +190,7 @@ def _calibration(matrices: np.ndarray, ideal: np.ndarray | None) -> tuple[np.nda
     gains = np.linalg.lstsq(powers * scale[:, None], scale)[0]
     phases = np.angle((relative[:, :2, 2] ** 2 * scale[:, None]).sum(axis=0), deg=True) / 2
     if ideal is not None:
+        # 3/8 of the way round a whole pattern is 45° from loop 1, where both loops are positive.
         given = np.angle(ideal[len(ideal) * 3 // 8, :2], deg=True)
         phases = turn(given + turn(2 * phases, 2 * given) / 2, 0)
     return np.where(gains > 0, gains, np.nan) ** -0.5, phases
@@ -206,16 +201,20 @@ def _best_repair(
 ) -> tuple[float, Fault | None]:
     """The misfit, and the fault whose repair lowers it most, if any lowers it enough."""
     matrices, faults = zip(*repairs, strict=True)
-    repaired = voltages @ np.array([np.eye(len(steering[0])), *matrices]).swapaxes(1, 2)
-    units = (each / np.linalg.norm(each, axis=-1, keepdims=True) for each in (repaired, steering))
-    repaired, steering = (each.astype(np.complex64) for each in units)
-    fit = np.abs(repaired.reshape(-1, len(steering[0])) @ steering.conj().T).max(axis=1)
-    # Even a perfect pattern misses by this much, since its bearings are some degrees apart.
-    misfit, *others = np.maximum(np.median(1 - fit.reshape(-1, len(voltages)) ** 2, axis=1), 1e-3)
+    channels = steering.shape[1]
+    repaired = voltages @ np.array([np.eye(channels), *matrices]).swapaxes(1, 2)  # first, no repair
+    fit = np.abs(_unit(repaired).reshape(-1, channels) @ _unit(steering).conj().T).max(axis=1)
+    misfits = np.median(1 - fit.reshape(-1, len(voltages)) ** 2, axis=1)
+    misfit, *others = np.maximum(misfits, _LEAST_MISFIT)
     needed = [_BETTER[fault.kind] for fault in faults]
     best = int(np.argmin(np.multiply(others, needed)))
-    fits = others[best] < _WORST_MISFIT or len(steering[0]) > len(LOOP_CHANNELS)
+    # Loops must fit well once they are repaired. An array need only fit better.
+    fits = others[best] < _WORST_MISFIT or channels > len(LOOP_CHANNELS)
     return misfit, faults[best] if fits and others[best] * needed[best] < misfit else None
+
+
+def _unit(vectors: np.ndarray) -> np.ndarray:
+    return (vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)).astype(np.complex64)
 
 
 def _loop_repairs(ideal: bool) -> Iterator[tuple[np.ndarray, Fault]]:
@@ -229,7 +228,7 @@ def _loop_repairs(ideal: bool) -> Iterator[tuple[np.ndarray, Fault]]:
             f"The antenna's pattern no longer fits the sea's echo: the phase of {name} has moved "
             f"by about {phase:+d} degrees. Check its cable, and measure the pattern again."
         )
-        fault = Fault("misfit", qc.BAD if abs(phase) > 45 else qc.SUSPECT, words)
+        fault = Fault("misfit", qc.BAD if abs(phase) > _SLIGHT_DRIFT else qc.SUSPECT, words)
         yield np.diag(np.exp(-1j * np.radians(phase) * (np.arange(3) == n))), fault
 
 

@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from seaecho.errors import InputError
+from seaecho import checks
+from seaecho.errors import InputError, warn
 from seaecho.geometry.legs import Legs, patch_at
 from seaecho.geometry.look import radio_wavenumber
-from seaecho.geometry.position import Position
-from seaecho.measured.current_map import map_variable
+from seaecho.geometry.position import Position, checked_position
+from seaecho.measured.current_map import DIRECT_CELL, map_variable, position_of
 from seaecho.ocean.dispersion import wave_frequency
 
 DIMS = ("range", "bearing")
+_SAME_SITE = 1e3  # m; files and a pattern whose positions differ by more are warned of
 
 
 class Resonance(NamedTuple):
@@ -90,20 +92,40 @@ class Link:
         return Resonance(*(np.broadcast_to(each, (ranges.size, bearings.size)) for each in values))
 
     def attributes(self) -> dict[str, Any]:
-        sites = {"radar": self.receiver, "transmitter": self.transmitter}
-        return {
-            f"{name}_{axis}": getattr(site, axis)
-            for name, site in sites.items()
-            if site is not None
-            for axis in ("latitude", "longitude")
-        } | ({} if self.direct_cell is None else {"direct_cell": self.direct_cell})
+        attrs: dict[str, Any] = {}
+        for name, site in (("radar", self.receiver), ("transmitter", self.transmitter)):
+            if site is not None:
+                attrs |= {f"{name}_latitude": site.latitude, f"{name}_longitude": site.longitude}
+        return attrs if self.direct_cell is None else attrs | {"direct_cell": self.direct_cell}
 
 
 def position_in(attrs: Mapping[str, Any]) -> Position | None:
     """The position that a file's attributes give, if they give one."""
-    if "latitude" not in attrs:
-        return None
-    return Position(latitude=attrs["latitude"], longitude=attrs["longitude"])
+    return position_of(attrs) if "latitude" in attrs else None
+
+
+def link_of_files(
+    measured: xr.Dataset,
+    pattern: xr.Dataset | None,
+    position: Position | None,
+    transmitter: Position | None,
+    direct_cell: float | None,
+) -> Link:
+    """The link of a radar's files, from the arguments of `radials`."""
+    for name, site in (("position", position), ("transmitter", transmitter)):
+        if site is not None and (not checked_position(site, name).geographic or site.shape):
+            raise InputError(f"{name} must be one latitude and longitude.")
+    if direct_cell is not None:
+        direct_cell = checks.number(direct_cell, "direct_cell", **DIRECT_CELL)
+    of_files = position_in(measured.attrs)
+    of_pattern = None if pattern is None else position_in(pattern.attrs)
+    apart = of_files.route_to(of_pattern).distance if of_files and of_pattern else 0
+    if apart > _SAME_SITE and not position:
+        warn(
+            f"The files and the pattern put the radar {apart / 1e3:,.1f} km apart, and the files' "
+            "position is used. If that is the wrong one, give the right one."
+        )
+    return Link(position or of_files or of_pattern, transmitter, direct_cell)
 
 
 @functools.lru_cache(maxsize=64)

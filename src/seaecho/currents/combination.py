@@ -36,6 +36,16 @@ class Vectors(NamedTuple):
     counts: np.ndarray  # of each link's radials
 
 
+class _Pairs(NamedTuple):
+    """One link's pairs of a point and a radial."""
+
+    near: np.ndarray  # the points that have any
+    point: np.ndarray  # each pair's place in `near`
+    rows: np.ndarray  # its a
+    current: np.ndarray  # its y
+    own: np.ndarray  # Σ a aᵀ at each of `near`
+
+
 def tree_of(latitude: np.ndarray, longitude: np.ndarray) -> KDTree:
     """Places in three dimensions, where neither a pole nor the antimeridian parts neighbours."""
     north, east = np.radians(np.ravel(latitude)), np.radians(np.ravel(longitude))
@@ -73,7 +83,7 @@ def combine(links: Sequence[Radials], points: KDTree, radius: float) -> Vectors:
         count[near] = np.bincount(point)
         matrix[..., near] += own
         projection[:, near] += _sums(point, rows * current)
-        parts.append((near, point, rows, current, own))
+        parts.append(_Pairs(near, point, rows, current, own))
 
     (east, cross), (_, north) = matrix
     determinant = east * north - cross**2
@@ -83,22 +93,29 @@ def combine(links: Sequence[Radials], points: KDTree, radius: float) -> Vectors:
     inverse = np.array([[north, -cross], [-cross, east]]) / np.where(solved, determinant, np.nan)
     velocity = np.einsum("ijp,jp->ip", inverse, projection)
 
+    errors = _error_sums(parts, velocity, solved)
+    covariance = np.einsum("ijp,jkp->ikp", inverse, np.einsum("ijp,jkp->ikp", errors, inverse))
+    return Vectors(velocity, covariance, np.where(solved, dilution, np.nan), counts)
+
+
+def _error_sums(parts: list[_Pairs], velocity: np.ndarray, solved: np.ndarray) -> np.ndarray:
+    """The sum in square brackets of `combine`, at each point."""
     scatters = []  # each link's sums of squared residuals about their mean, and their freedom
     for near, point, rows, current, _ in parts:
         residual = np.nan_to_num(current - (rows * velocity[:, near[point]]).sum(axis=0))
         number = np.bincount(point)
         residual -= (_sums(point, residual) / number)[point]
         scatters.append(np.array([_sums(point, residual**2), (number - 1) * solved[near]]))
-    whole = sum((scatter.sum(axis=1) for scatter in scatters), np.zeros(2))
-    everyones = whole[0] / whole[1] if whole[1] else np.nan
-    middle = np.zeros_like(matrix)
+    squares, freedom = sum((scatter.sum(axis=1) for scatter in scatters), np.zeros(2))
+    of_network = squares / freedom if freedom else np.nan
+    sums = np.zeros((2, 2, solved.size))
     for (near, point, rows, _, own), scatter in zip(parts, scatters, strict=True):
-        variance = _pooled(scatter, _pooled(scatter.sum(axis=1), everyones)) / (1 - CORRELATION)
+        of_link = _pooled(scatter.sum(axis=1), of_network)
+        variance = _pooled(scatter, of_link) / (1 - CORRELATION)
         total = _sums(point, rows)
         shape = (1 - CORRELATION) * own + CORRELATION * total[:, None] * total
-        middle[..., near] += variance * shape
-    covariance = np.einsum("ijp,jkp->ikp", inverse, np.einsum("ijp,jkp->ikp", middle, inverse))
-    return Vectors(velocity, covariance, np.where(solved, dilution, np.nan), counts)
+        sums[..., near] += variance * shape
+    return sums
 
 
 def _pooled(scatter: np.ndarray, usual: np.ndarray | float) -> np.ndarray:
@@ -108,7 +125,7 @@ def _pooled(scatter: np.ndarray, usual: np.ndarray | float) -> np.ndarray:
 
 
 def _pairs(points: KDTree, cells: KDTree, chord: float) -> tuple[np.ndarray, np.ndarray]:
-    if points.n * cells.n > _MOST_PAIRS < points.count_neighbors(cells, chord):
+    if points.n * cells.n > _MOST_PAIRS and points.count_neighbors(cells, chord) > _MOST_PAIRS:
         raise InputError(
             f"A radius of {chord / 1e3:.3g} km holds too many radials for {points.n:,} points. "
             "Use a smaller radius or larger cells."

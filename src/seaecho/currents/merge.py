@@ -17,12 +17,14 @@ def merged(
     Each cell takes only the soundest kind of value that any of the maps has there.
     """
     each = CellCurrents(*(np.stack(field, axis=-1) for field in zip(*maps, strict=True)))
+    # From the soundest kind to the least: plain, doubtful, foreign, both, and none.
     doubt = np.where(np.isnan(each.current), np.inf, each.doubtful + 2 * each.foreign)
     used = np.isfinite(doubt) & (doubt == doubt.min(axis=-1, keepdims=True))
     current, spread, lowest, highest = (np.where(used, field, np.nan) for field in each[:4])
     counts = each.solutions * used
 
     def variance(weights: np.ndarray, own: np.ndarray | float) -> np.ndarray:
+        """The variance between the maps, plus the mean of their `own`."""
         shares = weights / np.where(used.any(axis=-1), weights.sum(axis=-1), np.nan)[..., None]
         mean = (shares * np.nan_to_num(current)).sum(axis=-1, keepdims=True)
         return (shares * np.nan_to_num((current - mean) ** 2 + own)).sum(axis=-1)
@@ -48,7 +50,7 @@ def merged(
 
 
 def _scatter(current: np.ndarray) -> np.ndarray:
-    """That of each cell's maps about their trend, which is the tide's. NaN for fewer than three."""
+    """The scatter of each cell's maps about their trend, the tide. NaN for fewer than three."""
     known = np.isfinite(current)
     count = known.sum(axis=-1)
 

@@ -29,6 +29,7 @@ def find_bearings(
     # twice as much from ours if they are.
     outer = _outer(response).T
     found, shares = np.full((len(values), 2), -1), np.tile([1.0, 0.0], (len(values), 1))
+    # With one bearing, the noise space is all but the strongest eigenvector: I − e eᴴ.
     noise_space = _outer(np.eye(3)).sum(axis=0) - _outer(vectors[..., 2])
     found[:, :1] = _minima(noise_space, outer, 1, closed)
     two = np.flatnonzero(values[:, 2] < EIGENVALUE_RATIO * values[:, 1])

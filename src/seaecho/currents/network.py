@@ -11,14 +11,14 @@ from seaecho.currents.sources import Pending, Source
 from seaecho.errors import InputError, warn
 from seaecho.geometry.position import Position, turn
 from seaecho.geometry.region import Region
-from seaecho.io.lluv.cells import link_of
+from seaecho.measured.current_map import link_of
 
 _SAME_PLACE = 500.0  # m; antennas so close see every cell from one direction
 _SAME_BAND = 1.2  # the ratio of frequencies within which two names at one place are one radar
 # Maps are combined if one's time lies in the other's period, or if they are closer than the first
 # of these seconds; but never at the second, in which a tide of 1 m/s changes by 0.25 m/s.
 _ALWAYS_NEAR, _NEVER_NEAR = 600.0, 1800.0
-_ROUND_TIMES = (3600, 1800, 600, 60)  # s
+_ROUND_TIMES = (3600, 1800, 600, 60)  # s; a time that is a multiple of the first is the roundest
 
 
 class Slot(NamedTuple):
@@ -35,44 +35,30 @@ class Network:
     """
 
     def __init__(self, sources: Sequence[Source], faults: Sequence[str] = ()) -> None:
-        # Where a link has two maps of one time, a measured pattern wins, and then the first given.
-        self.sources = sorted(sources, key=lambda each: each.attrs.get("pattern_type") == "ideal")
-        self.sources.sort(key=lambda each: "transmitter_latitude" in each.attrs)  # for the names
-        models: dict[str, Source] = {}
-        maps: dict[str, dict[int, Slot]] = {}
-        repeats = []
+        # Radials come before ellipticals, and so get their site's plain name. Where a link has two
+        # maps of one time, a measured pattern wins, and then the first given.
+        self.sources = sorted(
+            sources,
+            key=lambda x: (
+                "transmitter_latitude" in x.attrs,
+                x.attrs.get("pattern_type") == "ideal",
+            ),
+        )
+        self._links = _links(self.sources)
+        models = {name: self.sources[numbers[0]] for name, numbers in self._links.items()}
         self.spares: dict[Slot, list[Slot]] = {}  # the maps that each one displaces
-        self._places: dict[str, list[np.ndarray]] = {}
-        for n, source in enumerate(self.sources):
-            name = next((name for name, model in models.items() if _same(source, model)), None)
-            models.setdefault(name := name or _label(source, models), source)
-            self._places.setdefault(name, []).append(source.places)
-            for number, time in enumerate(_seconds(source.times).tolist()):
-                if (
-                    used := maps.setdefault(name, {}).setdefault(time, this := Slot(n, number))
-                ) != this:
-                    repeats.append((name, self.sources[used.source].name, source.name))
-                    self.spares.setdefault(used, []).append(this)
-        if repeats:
-            name, kept, other = repeats[0]
-            warn(
-                f"{len(repeats):,} of the maps repeat the site and the time of another, and are "
-                f"left out. For {name}, those that start with {kept} are used, and not {other}."
-            )
+        maps = self._maps()
         also = f" {len(faults):,} of the files cannot be used. {faults[0]}" if faults else ""
         if len(maps) < 2:
             given = f"only {next(iter(maps))} was given" if maps else "none was given"
             raise InputError(f"Vectors need the currents of at least two sites, and {given}.{also}")
-        ends = {name: link_of(models[name].attrs)[::-1] for name in sorted(maps)}
-        self.links = {
-            name: tuple(x for end in pair for x in (end.latitude, end.longitude))
-            for name, pair in ends.items()
-        }
+        self.links: dict[str, tuple[float, ...]] = {}
+        for name in sorted(maps):
+            sender, site = link_of(models[name].attrs)
+            self.links[name] = site.latitude, site.longitude, sender.latitude, sender.longitude
         groups = _grouped(maps, {name: models[name].attrs.get("duration", 0) for name in maps})
-        self.times, self.slots = (
-            np.array(list(groups), "M8[s]").astype("M8[ns]"),
-            [*groups.values()],
-        )
+        self.times = np.array(list(groups), "M8[s]").astype("M8[ns]")
+        self.slots = list(groups.values())
         if (alone := sum(len(slots) < 2 for slots in self.slots)) == len(groups):
             spans = (f"{name} has {_span(list(times))}" for name, times in maps.items())
             raise InputError(
@@ -84,6 +70,26 @@ class Network:
             )
         # The map of one hour is wanted again for the next hour's test of change.
         self.read = functools.lru_cache(maxsize=3 * len(self.links))(self._read)
+
+    def _maps(self) -> dict[str, dict[int, Slot]]:
+        """Each link's maps by their time in seconds. Those that repeat one go to `spares`."""
+        maps: dict[str, dict[int, Slot]] = {}
+        repeats = []
+        for name, numbers in self._links.items():
+            for n in numbers:
+                seconds = self.sources[n].times.astype("M8[s]").astype(np.int64)
+                for number, time in enumerate(seconds.tolist()):
+                    slot = Slot(n, number)
+                    if (used := maps.setdefault(name, {}).setdefault(time, slot)) != slot:
+                        repeats.append((name, self.sources[used.source].name, self.sources[n].name))
+                        self.spares.setdefault(used, []).append(slot)
+        if repeats:
+            name, kept, other = repeats[0]
+            warn(
+                f"{len(repeats):,} of the maps repeat the site and the time of another, and are "
+                f"left out. For {name}, those that start with {kept} are used, and not {other}."
+            )
+        return maps
 
     def _read(self, slot: Slot) -> Pending:
         try:
@@ -103,17 +109,16 @@ class Network:
 
     def region(self, origin: Position, radius: float) -> Region:
         """A box round all the places that lie within `radius` of the cells of two links."""
-        boxes = []
-        for north, east in (x.T for x in map(np.vstack, self._places.values()) if x.size):
-            east = origin.longitude + turn(east, origin.longitude)
-            wide = Region.around(Position(latitude=np.abs(north).max(), longitude=0), radius)
-            margin = np.array([wide.east, (wide.north - wide.south) / 2])
-            boxes.append(
-                np.array([(east.min(), north.min()), (east.max(), north.max())])
-                + np.outer([-1, 1], margin)
-            )
+        boxes = []  # each link's south-west and north-east corners
+        for numbers in self._links.values():
+            north, east = np.vstack([self.sources[n].places for n in numbers]).T
+            if north.size:
+                places = np.column_stack([origin.longitude + turn(east, origin.longitude), north])
+                wide = Region.around(Position(latitude=np.abs(north).max(), longitude=0), radius)
+                margin = np.array([wide.east, (wide.north - wide.south) / 2])
+                boxes.append([places.min(axis=0) - margin, places.max(axis=0) + margin])
         low, high = np.reshape(boxes, (-1, 2, 2)).swapaxes(0, 1)
-        one, other = np.triu_indices(len(boxes), 1)
+        one, other = np.triu_indices(len(boxes), 1)  # each pair of links, and their overlap
         low, high = np.maximum(low[one], low[other]), np.minimum(high[one], high[other])
         if not (shared := (low < high).all(axis=1)).any():
             raise InputError(
@@ -123,8 +128,14 @@ class Network:
         return Region(*low[shared].min(axis=0), *high[shared].max(axis=0))
 
 
-def _seconds(times: np.ndarray) -> np.ndarray:
-    return times.astype("M8[s]").astype(np.int64)
+def _links(sources: Sequence[Source]) -> dict[str, list[int]]:
+    """The numbers of each link's sources, by its name."""
+    links: dict[str, list[int]] = {}
+    for n, source in enumerate(sources):
+        firsts = {name: sources[numbers[0]] for name, numbers in links.items()}
+        known = (name for name, first in firsts.items() if _same(source, first))
+        links.setdefault(next(known, None) or _label(source, firsts), []).append(n)
+    return links
 
 
 def _span(seconds: list[int]) -> str:
@@ -170,10 +181,7 @@ def _grouped(
         for name, own in rising.items():
             longest = max(durations[each] for each in (name, *exact))
             reach = min(max(longest / 2, _ALWAYS_NEAR) + 1, _NEVER_NEAR)
-            first, last = (
-                own.searchsorted(time - reach, "right"),
-                own.searchsorted(time + reach),
-            )
+            first, last = own.searchsorted(time - reach, "right"), own.searchsorted(time + reach)
             # A map waits for its own time if one of these links has a map then too.
             near = [
                 t

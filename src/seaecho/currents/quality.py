@@ -16,16 +16,17 @@ from seaecho.currents.trace import TOLERANCE
 from seaecho.errors import InputError, warn
 from seaecho.geometry.position import Position, compass, turn
 from seaecho.measured import qc
-from seaecho.measured.clock import in_seconds
-from seaecho.measured.current_map import with_tests
+from seaecho.measured.clock import nearest_times
+from seaecho.measured.current_map import OUTSIDE, position_of, with_tests
 from seaecho.propagation.land import Land
 from seaecho.results import short_repr
 
 LOOK_BACK = np.timedelta64(75, "m")  # the map of the hour before is no older than this
-_HOUR = 3600.0  # s
-_USUAL_COUNT, _SMALL_MAP = (300, 150), (0.2, 0.1)  # cells, and shares of the map's cells
+_HOUR = np.timedelta64(1, "h")
+_USUAL_COUNT = (300, 150)  # currents that a map needs, to be good and to be suspect
+_SMALL_MAP = (0.2, 0.1)  # the same as shares of its cells, if that is less
 _LAKE = 20e3  # m; a radar with no sea this near is on water that the map of land lacks
-_OUTSIDE = 128  # the VFLG of a cell outside the operator's area
+_SAME_RING, _USUAL_CELL = 100.0, 3e3  # m; ranges so close are one, and the range cell at 13 MHz
 _SUPPORT = 0.25  # of its neighbouring cells must agree with a doubtful current; empirical
 _SPEED = Bounds(above=0, at_most=20, unit="m/s", remedy="Give it in m/s, not cm/s.")
 
@@ -70,7 +71,7 @@ class Quality:
     half_angle: tuple[float, float] = (45.0, 60.0)
     coverage: float = 0.5
     scatter: float = 0.12
-    maps: float = 3
+    maps: float = 3.0
     snr_db: float = 16.0
 
     __repr__ = short_repr
@@ -87,17 +88,23 @@ class Quality:
             mean_bearing=Bounds(unit="degrees"),
             coverage=Bounds(at_least=0, at_most=1),
         )
-        for name in ("speed", "count", "change", "mean_bearing_error", "half_angle"):
-            if (given := getattr(self, name)) is not None or name != "count":
-                pair = checks.numbers(
-                    given, name, **_SPEED if name in ("speed", "change") else Bounds(at_least=0)
-                )
-                if pair.shape != (2,) or np.diff(pair[::-1] if name == "count" else pair) < 0:
-                    raise InputError(
-                        f"{name} is {given!r:.60}. Give two thresholds: first the one for suspect, "
-                        "and then the one for bad."
-                    )
-                vars(self)[name] = tuple(pair.tolist())
+        self._check_pair("speed", _SPEED)
+        if self.count is not None:
+            self._check_pair("count", Bounds(at_least=0), worse=-1)
+        self._check_pair("change", _SPEED)
+        self._check_pair("mean_bearing_error", Bounds(at_least=0))
+        self._check_pair("half_angle", Bounds(at_least=0))
+
+    def _check_pair(self, name: str, limits: Bounds, *, worse: int = 1) -> None:
+        """`worse` is 1 if a greater value is worse, and −1 if a smaller one is."""
+        given = getattr(self, name)
+        pair = checks.numbers(given, name, **limits)
+        if pair.shape != (2,) or worse * (pair[1] - pair[0]) < 0:
+            raise InputError(
+                f"{name} is {given!r:.60}. Give two thresholds: first the one for suspect, and "
+                "then the one for bad."
+            )
+        vars(self)[name] = tuple(pair.tolist())
 
 
 def checked(
@@ -106,7 +113,7 @@ def checked(
     """Maps with the flags of the tests that need only one time, and with these further `tests`.
 
     `location` is from `location_flags`. A cell that comes as suspect for its `trace` is good if its
-    neighbours bear it out, and bad if not.
+    neighbours agree with it, and bad if not.
     """
     current = currents.variables["normal_current"].transpose("time", ...).values
     present, cells = np.isfinite(current), tuple(range(1, current.ndim))
@@ -144,16 +151,21 @@ def with_changes(currents: xr.Dataset, quality: Quality) -> xr.Dataset:
 
     A value that was spoilt by the antenna or by a foreign echo is no standard for the next.
     """
-    seconds, current = in_seconds(currents["time"].values), currents["normal_current"].values
-    if seconds.size < 2:
+    times, current = currents["time"].values, currents["normal_current"].values
+    if times.size < 2:
         return with_tests(currents, {"temporal_change": qc.NOT_EVALUATED})
     spoilt = currents["qc_tests"].sel(test=["antenna", "interference", "trace"]) == qc.BAD
     standard = np.where(spoilt.any("test").values, np.nan, current)
-    before = np.searchsorted((seconds[:-1] + seconds[1:]) / 2, seconds - _HOUR)
-    hourly = np.abs(seconds - seconds[before] - _HOUR) <= LOOK_BACK / np.timedelta64(1, "s") - _HOUR
+    before = hour_before(times, times)
     change = np.abs(current - standard[before])
-    change[~hourly] = np.nan
+    change[before < 0] = np.nan
     return with_tests(currents, {"temporal_change": _above(change, quality.change)})
+
+
+def hour_before(times: np.ndarray, now: np.ndarray) -> np.ndarray:
+    """The place among rising times of the map of about an hour ago, or −1 if there is none."""
+    place = nearest_times(times, now - _HOUR)
+    return np.where(np.abs(now - _HOUR - times[place]) <= LOOK_BACK - _HOUR, place, -1)
 
 
 def land_flags(land: Land | None, site: Position, places: Position) -> np.ndarray:
@@ -166,6 +178,7 @@ def land_flags(land: Land | None, site: Position, places: Position) -> np.ndarra
             "not tested for land. Check the position. On a lake, give a map that has the lake."
         )
         return qc.graded(evaluated=False)
+    # As bytes, the places can be the key of a cache: each time of a series has the same.
     axes = (np.asarray(axis, float).tobytes() for axis in (places.latitude, places.longitude))
     return _on_land(land, *axes).reshape(places.shape)
 
@@ -186,12 +199,11 @@ def location_flags(currents: xr.Dataset, land: Land | None) -> np.ndarray:
     """Whether each cell is on land, or outside the area that an LLUV file's operator set."""
     flags = qc.graded(evaluated=False)
     if "latitude" in currents.coords:
-        site = Position(**{k: currents.attrs[f"radar_{k}"] for k in ("latitude", "longitude")})
-        places = Position(**{k: currents[k].values for k in ("latitude", "longitude")})
-        flags = land_flags(land, site, places)
+        site = position_of(currents.attrs, "radar_")
+        flags = land_flags(land, site, position_of(currents.variables))
     if "vector_flag" in currents:
         flags = np.where(flags == qc.NOT_EVALUATED, qc.GOOD, flags)
-        flags = np.where(currents["vector_flag"].values & _OUTSIDE, qc.BAD, flags)
+        flags = np.where(currents["vector_flag"].values & OUTSIDE, qc.BAD, flags)
     return flags
 
 
@@ -207,26 +219,17 @@ def _around(current: np.ndarray, currents: xr.Dataset, quality: Quality) -> np.n
     # A little more, so that a neighbour at just the limit counts, however it was rounded.
     reach = 1.01 * np.array([quality.median_cells * size, quality.median_angle])
     present = np.nonzero(np.isfinite(current))
-    if current.ndim == 2:
-        rows, columns = (
-            _neighbours(np.abs(apart) <= most)[index]
-            for apart, most, index in zip(
-                (ranges - ranges[:, None], turn(bearings, bearings[:, None])),
-                reach,
-                present,
-                strict=True,
-            )
-        )
+    if current.ndim == 2:  # on a grid, which is far quicker than a search
+        rows = _neighbours(np.abs(ranges - ranges[:, None]) <= reach[0])[present[0]]
+        columns = _neighbours(np.abs(turn(bearings, bearings[:, None])) <= reach[1])[present[1]]
         padded = np.pad(current, (0, 1), constant_values=np.nan)
         around = padded[rows[:, :, None], columns[:, None]]
-        around = around.reshape(len(rows), rows.shape[1] * columns.shape[1])
-    else:
-        places = np.column_stack([ranges[present], compass(bearings[present])]) / reach
-        tree = KDTree(places, boxsize=[0, 360 / reach[1]])
-        most = tree.query_ball_point(places, 1, p=np.inf, return_length=True).max(initial=1)
-        _, near = tree.query(places, range(1, most + 1), p=np.inf, distance_upper_bound=1)
-        around = np.append(current[present], np.nan)[near]
-    return around
+        return around.reshape(len(rows), rows.shape[1] * columns.shape[1])
+    places = np.column_stack([ranges[present], compass(bearings[present])]) / reach
+    tree = KDTree(places, boxsize=[0, 360 / reach[1]])
+    most = tree.query_ball_point(places, 1, p=np.inf, return_length=True).max(initial=1)
+    _, near = tree.query(places, range(1, most + 1), p=np.inf, distance_upper_bound=1)
+    return np.append(current[present], np.nan)[near]
 
 
 def _neighbours(near: np.ndarray) -> np.ndarray:
@@ -235,11 +238,7 @@ def _neighbours(near: np.ndarray) -> np.ndarray:
 
 
 def _spacing(ranges: np.ndarray) -> float:
-    """The size of a range cell, for a file that does not state it.
-
-    It is the usual step between the rings that the rows lie on. Rows on no rings get 3 km, which is
-    usual at 13 MHz.
-    """
+    """The size of a range cell that a file does not state: the usual step between its rings."""
     steps = np.diff(np.unique(ranges))
-    steps = steps[steps > 100]
-    return float(np.median(steps)) if steps.size else 3e3
+    steps = steps[steps > _SAME_RING]
+    return float(np.median(steps)) if steps.size else _USUAL_CELL

@@ -10,15 +10,21 @@ from numpy.typing import ArrayLike
 
 from seaecho import bounds, checks
 from seaecho.currents.antenna import FAULTS, Health
-from seaecho.currents.cells import DIMS, Link, position_in
+from seaecho.currents.cells import DIMS, link_of_files
 from seaecho.currents.merge import merged
 from seaecho.currents.quality import Quality, checked, land_flags, location_flags, with_changes
 from seaecho.currents.receivers import Array, Loops, Receiver, matching_pattern
 from seaecho.errors import InputError, held_warnings, reissue, warn
-from seaecho.geometry.position import Position, checked_position, checked_sector
+from seaecho.geometry.position import Position, checked_sector
 from seaecho.measured import qc
 from seaecho.measured.clock import INTERVAL, Window, windows_of
-from seaecho.measured.current_map import BEARING_STEP, DIRECT_CELL, TITLE, map_variable
+from seaecho.measured.current_map import (
+    BEARING_STEP,
+    TITLE,
+    map_variable,
+    position_of,
+    time_variable,
+)
 from seaecho.measured.spectrum import checked_mask
 from seaecho.propagation.land import Land
 from seaecho.propagation.land_mask import LandMask
@@ -28,7 +34,6 @@ from seaecho.signal.cross_spectra import PARTS
 FIRST_ORDER = ("file", "own")
 BUILT_IN_LAND = LandMask()
 _RADAR_ATTRIBUTES = ("frequency", "cell_size", "bandwidth", "sweep_rate")
-_SAME_SITE = 1e3  # m
 
 
 def radials(
@@ -144,23 +149,23 @@ def radials(
 def _receiver(
     measured: xr.Dataset, pattern: xr.Dataset | None, options: dict[str, Any]
 ) -> Receiver:
-    kinds = {PARTS[0], "in_phase"} & set(measured if isinstance(measured, xr.Dataset) else ())
-    if not kinds or "frequency" not in measured.attrs:
+    dataset = isinstance(measured, xr.Dataset) and "frequency" in measured.attrs
+    if not (dataset and (PARTS[0] in measured or "in_phase" in measured)):
         raise InputError(
             "measured must come from read_radar, or be radials from read_lluv. For a simulated "
             "map, write it with write_cross_spectra and read that file."
         )
     checks.choice(options["first_order"], "first_order", FIRST_ORDER)
     measured = _in_order(measured, "time", "range")
-    if PARTS[0] in kinds:
+    if PARTS[0] in measured:
         if options["bearings"] is not None:
             raise InputError("bearings are for an array. For crossed loops, give a bearing_step.")
         pattern = matching_pattern(pattern, measured)
     elif pattern is not None:
         raise InputError("These are an array's samples, which need no pattern. Leave it out.")
 
-    link = link_of(
-        measured, pattern, *(options[k] for k in ("position", "transmitter", "direct_cell"))
+    link = link_of_files(
+        measured, pattern, options["position"], options["transmitter"], options["direct_cell"]
     )
     ranges = link.ranges(measured)
     if link.direct_cell is not None:
@@ -206,59 +211,26 @@ def _in_order(measured: xr.Dataset, *dims: str) -> xr.Dataset:
     return measured
 
 
-def link_of(
-    measured: xr.Dataset,
-    pattern: xr.Dataset | None,
-    position: Position | None,
-    transmitter: Position | None,
-    direct_cell: float | None,
-) -> Link:
-    """The link of a radar's files, from the arguments of `radials`."""
-    for name, site in (("position", position), ("transmitter", transmitter)):
-        if site is not None and (not checked_position(site, name).geographic or site.shape):
-            raise InputError(f"{name} must be one latitude and longitude.")
-    if direct_cell is not None:
-        direct_cell = checks.number(direct_cell, "direct_cell", **DIRECT_CELL)
-    own, patterns = (
-        position_in(measured.attrs),
-        position_in({} if pattern is None else pattern.attrs),
-    )
-    if (
-        own
-        and patterns
-        and not position
-        and (apart := own.route_to(patterns).distance) > _SAME_SITE
-    ):
-        warn(
-            f"The files and the pattern put the radar {apart / 1e3:,.1f} km apart, and the files' "
-            "position is used. If that is the wrong one, give the right one."
-        )
-    return Link(position or own or patterns, transmitter, direct_cell)
-
-
 def _maps(
     receiver: Receiver, windows: list[Window], quality: Quality, land: Land | None
 ) -> xr.Dataset:
     attrs, link = receiver.measured.attrs, receiver.link
     coords = link.coordinates(receiver.measured["range"].values, receiver.bearings())
-    coords["time"] = map_variable("time", "time", [window.time for window in windows])
+    coords["time"] = time_variable([window.time for window in windows])
     location = qc.graded(evaluated=False)
     if link.receiver is not None:
-        places = Position(latitude=coords["latitude"].values, longitude=coords["longitude"].values)
-        location = land_flags(land, link.receiver, places)
+        location = land_flags(land, link.receiver, position_of(coords))
     ashore = np.broadcast_to(location == qc.BAD, coords["normal"].shape)
     with held_warnings() as held:
         heard = [receiver.heard(window.times, ashore) for window in windows]
         for each in heard:
             each.health.warn()
-    for warning in {warning.kind: warning for warning in held}.values():
+    for warning in {warning.kind: warning for warning in held}.values():  # one of each kind
         reissue(warning)
 
     step = receiver.attributes().get("bearing_step", 0)
-    variables, tests = (
-        {name: np.array([each[name] for each in part]) for name in part[0]}
-        for part in zip(*(merged(each.maps, quality, step) for each in heard), strict=True)
-    )
+    maps, flags = zip(*(merged(each.maps, quality, step) for each in heard), strict=True)
+    variables, tests = _stacked(maps), _stacked(flags)
     covered = np.array([window.covered for window in windows])
     result = xr.Dataset(
         {name: map_variable(name, ("time", *DIMS), values) for name, values in variables.items()}
@@ -287,17 +259,22 @@ def _maps(
     return with_changes(result, quality) if windows[1:] else result
 
 
+def _stacked(times: tuple[dict[str, np.ndarray], ...]) -> dict[str, np.ndarray]:
+    return {name: np.array([each[name] for each in times]) for name in times[0]}
+
+
 def _health_variables(healths: list[Health], loops: bool) -> dict[str, xr.Variable]:
     faults = qc.mask_attributes("faults of the antenna; 0 if none was found", FAULTS)
     bits = np.array([each.bits for each in healths], np.int32)
     variables = {"antenna_faults": xr.Variable("time", bits, faults)}
     if loops:
-        variables["loop"] = xr.Variable(
-            "loop", np.array([1, 2], np.int32), {"long_name": "number of the loop"}
-        )
-        for name in ("amplitude", "phase"):
-            values = [getattr(each, f"{name}s") for each in healths]
-            variables[f"loop_{name}"] = map_variable(f"loop_{name}", ("time", "loop"), values)
+        amplitudes, phases = [x.amplitudes for x in healths], [x.phases for x in healths]
+        numbers = np.array([1, 2], np.int32)
+        variables |= {
+            "loop": xr.Variable("loop", numbers, {"long_name": "number of the loop"}),
+            "loop_amplitude": map_variable("loop_amplitude", ("time", "loop"), amplitudes),
+            "loop_phase": map_variable("loop_phase", ("time", "loop"), phases),
+        }
     return variables
 
 

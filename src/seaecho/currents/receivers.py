@@ -22,11 +22,12 @@ from seaecho.signal.beamforming import form_beams
 from seaecho.signal.cross_spectra import covariance
 
 BEAM_STEP, WIDEST_STEERING = 5.0, 60.0  # degrees
-_NOTABLE = 0.1  # of the spectra that have lines
+_NOTABLE = 0.1  # of the spectra that have lines; if more are cut short, that is warned of
+_SAME_BAND = 0.05  # the relative change of frequency over which a pattern still serves
 
 
 class Heard(NamedTuple):
-    """What a period gives."""
+    """What a receiver makes of one period."""
 
     maps: list[CellCurrents]
     health: antenna.Health
@@ -122,7 +123,8 @@ class Loops(Receiver):
             placed.append(
                 (found.bearing, found.power.clip(max=1), ashore[found.cell, column] & mapped)
             )
-        misplaced = antenna.misplaced_echo(*np.concatenate(placed, axis=1), self.sector)  # type: ignore[call-arg]
+        bearing, power, on_land = np.concatenate(placed, axis=1)
+        misplaced = antenna.misplaced_echo(bearing, power, on_land, self.sector)
         health = antenna.loop_health(echoes, self.pattern).with_fault(misplaced)
         return Heard(maps, health, np.mean(snr, axis=0))
 
@@ -168,7 +170,8 @@ class Array(Receiver):
         beams = form_beams(samples, bearings)
         search = self._search(beams["doppler"].values, bearings)
         power = np.where(self._masked(search.doppler), np.nan, beams["power"].values)
-        self._warn_of_fast_currents(bins := search.lines(power))
+        bins = search.lines(power)
+        self._warn_of_fast_currents(bins)
         found = cell_currents(
             by_beams(search, power, bins), len(power), bearings, 0, search.resolution
         )
@@ -197,7 +200,7 @@ def matching_pattern(pattern: xr.Dataset | None, spectra: xr.Dataset) -> xr.Data
             "1: antenna_bearing to read_pattern, or antenna_bearing_deg in a scenario."
         )
     if theirs.get("site", ours["site"]) != ours["site"] or not math.isclose(
-        theirs.get("frequency", ours["frequency"]), ours["frequency"], rel_tol=0.05
+        theirs.get("frequency", ours["frequency"]), ours["frequency"], rel_tol=_SAME_BAND
     ):
         warn(
             f"The pattern is of {_radar(theirs)} and the spectra are of {_radar(ours)}. With "

@@ -13,15 +13,17 @@ from seaecho.currents.music import find_bearings
 from seaecho.errors import InputError, warn
 from seaecho.measured.lines.finder import FARTHEST, LineBins, find_line_bins
 
+# These are empirical.
 _COARSEST_BIN = 0.2  # m/s; wider bins are warned of
 _FINE_BIN = 0.03  # m/s; a wider bin is cut in four, not two, so that most cells get a solution
 _HEARD = 3.0  # times the noise; a file's limits that hold less on average hold no echo
 _SKIRT, _SKIRT_BINS = 100.0, 4  # a bin so many times weaker than one so near is its skirt
+_WIDER_THAN_USUAL, _WIDER_THAN_OURS = 2, 4  # ratios; a file's limits so wide take in interference
 _FADED, _RISEN = 10.0, 100.0  # ratios of powers; the sea's echo never fades and then rises so far
 
 
 class Solutions(NamedTuple):
-    """Those of one record. Each field has a value for each solution."""
+    """The solutions of one record. Each field has a value for each solution."""
 
     cell: np.ndarray  # the index of the range cell
     bearing: np.ndarray  # degrees
@@ -86,7 +88,7 @@ def by_direction_finding(
     """The solutions of cross spectra on (range, bins, 3, 3), within any stored `limits`."""
     power = matrices[..., 2, 2].real
     chosen, sure = bins.possible, bins.sure
-    foreign = np.broadcast_to(_another_block(bins, search.ranges)[:, None], chosen.shape)
+    foreign = np.broadcast_to(_another_transmitter(bins, search.ranges)[:, None], chosen.shape)
     if limits is not None:
         chosen = limits.any(axis=1) & (power > 0)
         excess = np.where(chosen, power - _HEARD * bins.floor.min(axis=-1, keepdims=True), 0)
@@ -102,9 +104,9 @@ def by_direction_finding(
     mixed = lower + share[:, None, None] * (upper - lower)
     found, shares = find_bearings(mixed, response, closed=closed)
 
-    n, which = np.nonzero(found >= 0)
+    n, which = np.nonzero(found >= 0)  # the step, and its first or second bearing
     cell, below, above, bearing = cell[n], below[n], above[n], found[n, which]
-    lower, upper = (search.doppler[_source(power, cell, place)] for place in (below, above))
+    lower, upper = (search.doppler[_skirts_to_peak(power, cell, place)] for place in (below, above))
     doppler = lower + share[n] * (upper - lower)
     solutions = Solutions(
         cell=cell,
@@ -129,7 +131,7 @@ def by_beams(search: Search, power: np.ndarray, bins: LineBins) -> Solutions:
         power=level,
         weight=level,
         sure=bins.sure[chosen],
-        foreign=_another_block(bins, search.ranges)[cell],
+        foreign=_another_transmitter(bins, search.ranges)[cell],
     )
 
 
@@ -142,7 +144,7 @@ def stored_limits(spectra: xr.Dataset) -> np.ndarray:
     return (spectra["doppler"].values >= lowest) & (spectra["doppler"].values <= highest)
 
 
-def _source(power: np.ndarray, cell: np.ndarray, place: np.ndarray) -> np.ndarray:
+def _skirts_to_peak(power: np.ndarray, cell: np.ndarray, place: np.ndarray) -> np.ndarray:
     """The bins whose currents these have: their own, unless they are a narrow line's skirts."""
     near = (place[:, None] + np.arange(-_SKIRT_BINS, _SKIRT_BINS + 1)).clip(0, power.shape[1] - 1)
     top = near[np.arange(place.size), np.nan_to_num(power[cell[:, None], near]).argmax(axis=1)]
@@ -150,18 +152,18 @@ def _source(power: np.ndarray, cell: np.ndarray, place: np.ndarray) -> np.ndarra
 
 
 def peak(bins: LineBins) -> np.ndarray:
-    """That of the stronger line in each spectrum, or else the noise."""
+    """The peak of the stronger line in each spectrum, or else the noise."""
     return np.fmax(np.fmax.reduce(bins.top, axis=-1), bins.floor.min(axis=-1))
 
 
 def _too_wide(limits: np.ndarray, lines: np.ndarray) -> np.ndarray:
-    """The range cells in which a file's limits are twice as wide as usual, and four times ours."""
+    """The range cells in which a file's limits are much wider than in the others, and than ours."""
     width, ours = limits.sum(axis=-1), (limits & lines[:, None]).sum(axis=-1)
     usual = np.median(width[ours > 0]) if ours.any() else np.inf
-    return ((width > 2 * usual) & (width > 4 * ours)).any(axis=1)
+    return ((width > _WIDER_THAN_USUAL * usual) & (width > _WIDER_THAN_OURS * ours)).any(axis=1)
 
 
-def _another_block(bins: LineBins, ranges: np.ndarray) -> np.ndarray:
+def _another_transmitter(bins: LineBins, ranges: np.ndarray) -> np.ndarray:
     """The range cells from which on another transmitter is heard: the lines fade, then rise."""
     cells = len(bins.top)
     level = np.where(bins.found, bins.top, bins.floor.min(axis=-1, keepdims=True))

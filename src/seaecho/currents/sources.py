@@ -10,9 +10,15 @@ import numpy as np
 import xarray as xr
 
 from seaecho.errors import InputError
+from seaecho.io.lluv.cells import Cells
+from seaecho.io.lluv.ctf import Header
 from seaecho.io.lluv.read import read_maps, series_of
-from seaecho.io.text import read_bytes
+from seaecho.io.measured.sources import is_netcdf
 from seaecho.io.waves import arrays
+from seaecho.measured.current_map import values_where
+from seaecho.runner.block import done_times
+
+_TIMES_AT_ONCE = 24  # of a store, in the search for the cells that ever have a current
 
 
 class Pending:
@@ -55,14 +61,8 @@ def from_dataset(maps: xr.Dataset, name: str) -> Source:
     ]
     maps = maps.expand_dims(lost).sortby("time").transpose("time", ...)
     filled = maps["normal_current"].notnull().any("time").compute()
-    places = [
-        maps[axis].variable.set_dims(filled.sizes).values[filled.values]
-        for axis in ("latitude", "longitude")
-    ]
-    # A time that failed has no map, so that another source of the same site may stand in.
-    done = np.flatnonzero(
-        maps["status"].values == 1 if "status" in maps else [1] * maps["time"].size
-    )
+    places = [values_where(maps[axis], filled) for axis in ("latitude", "longitude")]
+    done = done_times(maps)  # where one failed, another source of the same site may stand in
     return Source(
         name,
         maps.attrs,
@@ -105,29 +105,28 @@ def from_files(paths: Sequence[Path]) -> tuple[list[Source], list[str]]:
 
 def _is_result(path: Path) -> bool:
     try:
-        return path.is_dir() or read_bytes(path, limit=4, head=True).startswith(
-            (b"CDF", b"\x89HDF")
-        )
+        return path.is_dir() or is_netcdf(path)
     except InputError:
         return False  # and the other reader says why
 
 
-def _lluv(headers: Sequence[Any], cells: Any, n: int) -> Pending:
+def _lluv(headers: Sequence[Header], cells: Cells, n: int) -> Pending:
     return Pending(read_maps([headers[n]], cells))
 
 
 def _stored(path: Path) -> Source:
     with arrays.opened(path) as stored:  # which opens again whenever a time is read
-        source = from_dataset(stored.chunk(time=24) if path.is_dir() else stored, str(path))
+        source = from_dataset(
+            stored.chunk(time=_TIMES_AT_ONCE) if path.is_dir() else stored, str(path)
+        )
         if not path.is_dir():
             return source._replace(files=[[path]] * source.times.size)
         # A store changes with each new time, so a map's files are just its own chunks.
         chunks: dict[int, list[Path]] = {}
         for name in ("normal_current", "qc_flag"):
             for chunk in sorted((path / name).rglob("*")):
-                if chunk.is_file() and (
-                    number := re.match(r"c[./](\d+)", chunk.relative_to(path / name).as_posix())
-                ):
+                number = re.match(r"c[./](\d+)", chunk.relative_to(path / name).as_posix())
+                if number and chunk.is_file():
                     chunks.setdefault(int(number[1]), []).append(chunk)
         size = stored["normal_current"].encoding["chunks"][0]
         numbers = stored.indexes["time"].get_indexer(source.times) // size

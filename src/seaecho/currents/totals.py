@@ -11,9 +11,9 @@ from seaecho import bounds, checks
 from seaecho.currents.combination import Radials, combine, tree_of
 from seaecho.currents.network import Network, Slot
 from seaecho.currents.quality import (
-    LOOK_BACK,
     Quality,
     checked,
+    hour_before,
     land_flags,
     location_flags,
     with_changes,
@@ -23,16 +23,20 @@ from seaecho.currents.sources import Pending, from_dataset, from_files
 from seaecho.errors import InputError, warn
 from seaecho.geometry.grid import Grid
 from seaecho.geometry.position import Position, checked_position
-from seaecho.io.lluv.cells import link_of
 from seaecho.io.text import matching
 from seaecho.measured import qc, vector_map
-from seaecho.measured.current_map import map_variable, with_tests
+from seaecho.measured.current_map import (
+    map_variable,
+    position_of,
+    time_variable,
+    values_where,
+    with_tests,
+)
 from seaecho.measured.vector_map import MAX_DILUTION, RADIUS
 from seaecho.propagation.land import Land
 from seaecho.results import cf_encoded, result_attributes
 
 _RADIUS_IN_CELLS = 2
-_HOUR = np.timedelta64(1, "h")
 
 Maps = xr.Dataset | str | Path
 Work = dict[str, tuple[list[Pending], bool]]  # each link's maps, and whether to test the last
@@ -93,8 +97,9 @@ def totals(
         if isinstance(each, xr.Dataset)
     ]
     network = Network(sources, faults)
-    for fault in faults[:1]:
-        warn(f"{len(faults):,} of the files {'were' if faults[1:] else 'was'} left out. {fault}")
+    if faults:
+        were = "were" if faults[1:] else "was"
+        warn(f"{len(faults):,} of the files {were} left out. {faults[0]}")
     combiner = Combiner(
         network,
         radius=radius,
@@ -107,9 +112,7 @@ def totals(
     )
     checks.result_size(network.times.size * combiner.tree.n * (len(network.links) + 6))
     parts = [combiner(combiner.work(network, n)) for n in range(network.times.size)]
-    return cf_encoded(
-        _joined(parts).assign_coords(time=map_variable("time", "time", network.times))
-    )
+    return cf_encoded(_joined(parts).assign_coords(time=time_variable(network.times)))
 
 
 class Combiner:
@@ -159,9 +162,9 @@ class Combiner:
             axes = {"latitude": points.latitude, "longitude": points.longitude}
             self.coords = {name: map_variable(name, "point", np.ravel(axes[name])) for name in axes}
             self.sizes = {"point": np.size(points.latitude)}
-            points = Position(**{name: axis.values for name, axis in self.coords.items()})
+            points = position_of(self.coords)
         self.tree = tree_of(points.latitude, points.longitude)
-        site = link_of(network.sources[0].attrs)[1]
+        site = position_of(network.sources[0].attrs, "radar_")
         self.location = np.broadcast_to(land_flags(land, site, points), points.shape).ravel()
         limits = {
             "max_dilution": self.max_dilution,
@@ -175,13 +178,10 @@ class Combiner:
         """Each link's map at one of the times, after that of the hour before if a test needs it."""
         needed = {}
         for name, slot in network.slots[n].items():
-            times, needed[name] = network.sources[slot.source].times, [slot]
-            if self._to_test(network, slot) and slot.number:
-                now = times[slot.number]
-                first = min(int(times.searchsorted(now - LOOK_BACK)), slot.number - 1)
-                earlier = first + int(np.abs(now - _HOUR - times[first : slot.number]).argmin())
-                if now - times[earlier] <= LOOK_BACK:
-                    needed[name].insert(0, slot._replace(number=earlier))
+            times = network.sources[slot.source].times
+            earlier = int(hour_before(times, times[slot.number]))
+            tested = earlier >= 0 and self._to_test(network, slot)
+            needed[name] = [slot._replace(number=earlier), slot] if tested else [slot]
         return needed
 
     def work(self, network: Network, n: int) -> Work:
@@ -234,25 +234,25 @@ class Combiner:
         current = currents["normal_current"]
         if not self.use_flagged:
             current = qc.unless_bad(currents, "normal_current")
-        used = np.isfinite(current.values)
+        used = current.copy(data=np.isfinite(current.values))
         if to_test:
-            used &= self._flags(currents, maps[:-1]) != qc.BAD
+            used.values &= self._flags(currents, maps[:-1]) != qc.BAD
         if not used.any():
             warn(
                 f"All the radials of {name} are flagged bad, and are left out. `radials` says why."
             )
             return none
 
-        def at(name: str) -> np.ndarray:
-            return currents.variables[name].set_dims(current.sizes).values[used].astype(float)
-
-        latitude, longitude = at("latitude"), at("longitude")
+        latitude, longitude, speed = (
+            values_where(currents[each], used).astype(float)
+            for each in ("latitude", "longitude", "normal_current")
+        )
         if "normal" in currents.coords:
-            normal = at("normal")
+            normal = values_where(currents["normal"], used).astype(float)
         else:  # a result of version 0.2, which is monostatic
             cells = Position(latitude=latitude, longitude=longitude)
-            normal = link_of(currents.attrs)[1].route_to(cells).arrival
-        return Radials(latitude, longitude, normal, at("normal_current"))
+            normal = position_of(currents.attrs, "radar_").route_to(cells).arrival
+        return Radials(latitude, longitude, normal, speed)
 
     def _flags(self, currents: xr.Dataset, before: Sequence[Pending]) -> np.ndarray:
         """What our own tests make of a map."""

@@ -23,9 +23,9 @@ _JUMP = 2.0  # sectors' worth of votes that it takes to move the trace by 1 m/s
 _FAINT = 0.1  # of the mean sector's echo; a sector with this much has half a vote
 _FAINT_SIDEBAND = 0.3  # the same for one whose echo may be sidebands
 _FAINT_CELL = 0.3  # of a line's peak; a cell whose solutions sum to less is doubtful
-_LEAST_SAY = 0.03  # of a line's peak; the vote of the weakest bin that is surely of the first order
-_MOST_SAY = 10.0  # the same for the loudest, so that a ship does not drown the other sectors
-_LEVELS = 3  # of current within the tolerance
+_LEAST_VOTE = 0.03  # of a line's peak; what a bin that is surely of the first order counts for
+_MOST_VOTE = 10.0  # the most that a bin counts for, lest a ship drown the other sectors
+_LEVELS = 3  # the steps of current, within the tolerance, for which the sectors vote
 
 
 class CellCurrents(NamedTuple):
@@ -78,6 +78,8 @@ def cell_currents(
         weight = total(chosen, offered.weight)
         return total(chosen, offered.weight * values) / np.where(weight > 0, weight, np.nan)
 
+    # A cell takes its own solutions near the trace. If there are none, it takes its own that are
+    # surely of the first order, and failing those its neighbours' that are on the trace.
     on = off <= tolerance
     used = inside & (on | (offered.sure & (off <= _STRAY)))
     for spare in (inside & offered.sure, on & (np.abs(aside) <= 1.5 * step)):
@@ -86,17 +88,17 @@ def cell_currents(
     lowest, highest = np.full((2, current.size), np.nan)
     np.fmin.at(lowest, place[used], offered.current[used])
     np.fmax.at(highest, place[used], offered.current[used])
-    fields = (
-        current,
-        np.sqrt(mean(used, (offered.current - current[place]) ** 2)),
-        lowest,
-        highest,
-        total(used),
-        ~(np.abs(current - mean(used & on, offered.current)) <= tolerance)
-        | (total(used & inside, offered.power) < _FAINT_CELL),
-        total((inside | used) & offered.foreign) > 0,
+    on_trace = np.abs(current - mean(used & on, offered.current)) <= tolerance
+    flat = CellCurrents(
+        current=current,
+        spread=np.sqrt(mean(used, (offered.current - current[place]) ** 2)),
+        lowest=lowest,
+        highest=highest,
+        solutions=total(used),
+        doubtful=~on_trace | (total(used & inside, offered.power) < _FAINT_CELL),
+        foreign=total((inside | used) & offered.foreign) > 0,
     )
-    return CellCurrents(*(field.reshape(shape) for field in fields))
+    return CellCurrents(*(field.reshape(shape) for field in flat))
 
 
 def _sector(bearing: np.ndarray) -> np.ndarray:
@@ -116,17 +118,18 @@ def _trace(solutions: Solutions, cells: int, tolerance: float) -> np.ndarray:
     level = np.round((solutions.current - lowest) / step).astype(int)
     shape = np.ptp(sector) + 1, cells, level.max() + 1
     place = np.ravel_multi_index((sector - sector.min(), solutions.cell, level), shape)
-    say = np.clip(solutions.power, _LEAST_SAY * solutions.sure, _MOST_SAY)
+    weight = np.clip(solutions.power, _LEAST_VOTE * solutions.sure, _MOST_VOTE)
 
-    def poll(chosen: np.ndarray) -> np.ndarray:
-        echo = np.bincount(place, say * chosen, np.prod(shape)).reshape(shape).astype(np.float32)
+    def histogram(chosen: np.ndarray) -> np.ndarray:
+        """The chosen solutions' smoothed power, on (sectors, cells, levels of current)."""
+        echo = np.bincount(place, weight * chosen, np.prod(shape)).reshape(shape).astype(np.float32)
         echo = convolve1d(echo, [1, 2, 1], axis=1, mode="constant")  # over neighbouring ranges
         return convolve1d(echo, [1, 2, 3, 2, 1], axis=2, mode="constant")  # over the tolerance
 
-    echo, sure = poll(np.ones(1)), poll(solutions.sure)
+    echo, sure = histogram(np.ones(1)), histogram(solutions.sure)
     strongest = echo.max(axis=2, keepdims=True)
     usual = strongest.mean(axis=0) + 1e-15
-    # Every bearing at sea has its line, so a faint sector that may be of sidebands has little say.
+    # Every bearing at sea has its line, so a faint sector that may be of sidebands has few votes.
     echo = _less_twins(echo)
     best = echo.max(axis=2, keepdims=True)
     doubtful = echo * best / (best**2 + (_FAINT_SIDEBAND * usual) ** 2)

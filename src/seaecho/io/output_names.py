@@ -38,7 +38,11 @@ def _file_id(path: Path) -> tuple[int, int] | Path:
 
 
 def _files_read(inputs: list[Path], beginnings: set[str]) -> Iterator[Path]:
-    """One of NDBC's five files brings the others, if their names may have these `beginnings`."""
+    """The files that these inputs stand for.
+
+    One of NDBC's five files brings the others. Finding those is slow, so it is done only for names
+    with one of the outputs' `beginnings`.
+    """
     for named in inputs:
         with contextlib.suppress(InputError):  # its reader says why
             yield from (files := matching(named))

@@ -21,7 +21,9 @@ DATE = re.compile(r"(?i)\d{1,4}([-/.]\d\d?[-/.]|[-/ ][a-z]{3,9}[-/ ])\d|\d{8}[T 
 CLOCK = re.compile(r"(?i)\d\d?(:\d\d|h(?![a-z])| ?[ap]\.?m\b)")
 DOUBT = "doubtful time"  # the kind of the warnings given here
 
+_ABOUT_TIME = re.compile(rf"(?i){ZONE_LABEL}|\b(times|dates|local time|time ?(is|in|base))\b")
 _TIME_OF_DAY = re.compile(r"(?i)\d[:hT]\d|\d{8} ?\d\d|\d ?[ap]m")
+# The heading of a whole date or time, such as "valid time" but not "time step".
 _STAMP = (
     r"t( utc.*)?|(utc|gmt|epoch|unix|m?jd)( .*)?|"
     r"((valid|utc|gmt|local|unix|posix|excel|matlab|obs|start) ?|m)?"
@@ -52,7 +54,9 @@ _COUNTS = {
     **{f"Unix {n}": (9.4e8 * n, 2.2e9 * n, 1 / n, 0, _UNIX) for n in (1, 1e3, 1e6, 1e9)},  # to 2040
 }
 
+_RENAME = "Name the files as in north_20240201T0900Z.csv, or give them a column named time."
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+# In a file's name: 20240201 or 2024-2-1; 01.02.2024 or 1Feb2024; or seconds since 1970.
 _DATE_IN_NAME = re.compile(
     r"(?<!\d)(?:(?P<y>(?:19|20)\d\d)[-_.]?(?P<m>\d\d|(?<=\D)\d(?=\D))[-_.]?"
     r"(?P<d>\d\d|(?<=\D)\d(?!\d))(?=(?:\d\d){0,3}(?!\d))"
@@ -60,10 +64,12 @@ _DATE_IN_NAME = re.compile(
     r"|(?P<unix>1[0-8]\d{8})(?:\d{3})?(?!\d))",
     re.IGNORECASE,
 )
+# Digits in a name that are no time, as in 13MHz, 20km or UTC+8.
 _QUANTITY = re.compile(
     r"(?i)(?<![a-z\d])(\d\d?([.,p]\d+)?[-_ ]?mhz"
     r"|\d+([.,p]\d+)?(k?hz|k?m|deg|min|db|kw|bins?|pts?))(?![a-z])|(utc|gmt) ?[-+][\d:]+"
 )
+# A time of day in a name: T0900, 09-00-30, 9h30 or 9pm, perhaps with an offset such as +0100.
 _CLOCK_IN_NAME = re.compile(
     r"(?<![a-z\d])T?(?P<h>\d\d|\d(?=[h:]|(?:[-_.]?\d\d){0,2}[-_ ]?[ap]m))"
     r"(?:(?P<mark>[-_:h.]?)(?P<m>[0-5]\d)(?:(?:(?P=mark)|m)(?P<s>[0-5]\d)(?:s|\.\d+)?|m(?:in)?)?)?"
@@ -82,10 +88,8 @@ def time_columns(headings: Iterable[object], cells: Iterable[str] = ()) -> dict[
     found: dict[int, str] = {}
     texts = dict(enumerate(cells))
     for position, heading in enumerate(headings):
-        words, text = (
-            _words(re.sub(r"^\w+\.(?=[^\W\d])", "", str(heading))),
-            texts.get(position, ""),
-        )
+        words = _words(re.sub(r"^\w+\.(?=[^\W\d])", "", str(heading)))  # without a struct's name
+        text = texts.get(position, "")
         free = (part for part in _PARTS if part not in found.values())
         part = next((p for p in free if re.fullmatch(_PART.format(_PARTS[p]), words)), None)
         if DATE.match(text) or CLOCK.match(text) or (not part and re.fullmatch(_STAMP, words)):
@@ -106,25 +110,23 @@ def read_times(
     A time that names no zone takes that of the headings, or else of a remark or the file's name.
     """
     rows = list(zip(*(cells for _, cells in columns), strict=True))
-    first = {row: n for n, row in reversed(list(enumerate(rows)))}
-    distinct = sorted(first, key=first.__getitem__)
-    columns = [(heading, [row[n] for row in distinct]) for n, (heading, _) in enumerate(columns)]
+    first: dict[tuple, int] = {}  # many rows may share a time, which is read only once
+    for n, row in enumerate(rows):
+        first.setdefault(row, n)
+    columns = [(heading, [row[n] for row in first]) for n, (heading, _) in enumerate(columns)]
     roles = time_columns((heading for heading, _ in columns), rows[0] if rows else ())
     stamps = [column for n, column in enumerate(columns) if roles.get(n, "stamp") == "stamp"]
     parts = {role: columns[n] for n, role in roles.items()}
     if (spelled := _spelled(stamps, parts, path)) is None:
         return None
     headings, texts = spelled
-    said = [
-        line
-        for line in remarks
-        if re.search(rf"(?i){ZONE_LABEL}|\b(times|dates|local time|time ?(is|in|base))\b", line)
-    ]
+    said = filter(_ABOUT_TIME.search, remarks)
     zone = zone_in(headings, f"A heading of {path}", heading=True)
     zone = zone or zone_in(" ".join(said), f"A remark in {path}") or _zone_of_name(Path(path))
     stated = re.search(r"(?i)(?<![a-z/.-])(dd\W?mm|mm\W?dd)\W?yy", headings)
-    order, known = stated[1][0] in "dD" if stated else day_first(texts), {}
-    for row, text in zip(distinct, texts, strict=True):
+    order = stated[1][0] in "dD" if stated else day_first(texts)
+    known = {}
+    for row, text in zip(first, texts, strict=True):
         where = f"The time on line {lines[first[row]]} of {path}" if lines else f"A time in {path}"
         known[row] = parse_time(text, where, day_first=order, zone=zone)
     return np.array([known[row] for row in rows])
@@ -141,7 +143,6 @@ def day_first(texts: Iterable[str]) -> bool | None:
 def time_in_name(path: Path, *, day_first: bool | None = None) -> np.datetime64 | None:
     """The time in a name such as north_20240201T0900.csv, in UTC."""
     where = f"The time in the name of {path}"
-    remedy = "Name the files as in north_20240201T0900Z.csv, or give them a column named time."
     for match in _DATE_IN_NAME.finditer(path.name):
         if match["unix"]:
             return np.datetime64(int(match["unix"]), "s")
@@ -151,37 +152,48 @@ def time_in_name(path: Path, *, day_first: bool | None = None) -> np.datetime64 
     else:
         return None
     before, after = (_QUANTITY.sub("", x) for x in path.name.split(match[0], 1))
-    # Bare digits are a time only after the date, and a bare hour only straight after it.
-    clocks, early = (
-        [c for c in _CLOCK_IN_NAME.finditer(x) if int(c["h"]) < 24] for x in (after, before)
+    clock = _clock_in_name(before, after, where)
+    zone = _zone_of_name(path)
+    text = f"{day} {_clock_text(clock, after, where)}" if clock else str(day)
+    return parse_time(text, where, day_first=day_first, zone=zone)
+
+
+def _clock_in_name(before: str, after: str, where: str) -> re.Match[str] | None:
+    """The time of day, from the parts of a name on each side of its date.
+
+    Bare digits are a time only after the date, and a bare hour only straight after it.
+    """
+    early, clocks = (
+        [c for c in _CLOCK_IN_NAME.finditer(x) if int(c["h"]) < 24] for x in (before, after)
     )
     near = [c for c in clocks if not after[: c.start()].strip("-_. ")]
-    marked = [c for c in clocks + early if re.search("(?i)[t:hm]", c[0])]
-    full = [c for c in clocks if c["m"]]
-    chosen = [c for c in near if c["m"]] or marked or full or near
-    if chosen[1:]:
-        raise InputError(f"{where} is ambiguous: {chosen[0][0]} or {chosen[1][0]}. {remedy}")
-    rivals = [c[0] for c in near + marked + full if c not in chosen]
-    if not chosen:
+    marked = [c for c in clocks + early if re.search("(?i)[t:hm]", c[0])]  # as T0900 and 9h are
+    full = [c for c in clocks if c["m"]]  # with minutes
+    likeliest = [c for c in near if c["m"]] or marked or full or near
+    if likeliest[1:]:
+        raise InputError(f"{where} is ambiguous: {likeliest[0][0]} or {likeliest[1][0]}. {_RENAME}")
+    clock = likeliest[0] if likeliest else None
+    if clock:
+        rivals = [c[0] for c in near + marked + full if c is not clock]
+    else:
         rivals = re.findall(r"(?i)(?<![a-z\d])\d{1,6}(?![\da-z])", f"{after} {before}")
-    if rivals and not (chosen and chosen[0]["m"] and chosen[0] in near and chosen[0] in marked):
-        taken = chosen[0][0] if chosen else "midnight"
-        warn(f"{where} is taken to be {taken}, and not {rivals[0]}. {remedy}", kind=DOUBT)
-    zone = _zone_of_name(path)
-    if not chosen:
-        return parse_time(str(day), where, day_first=day_first, zone=zone)
-    clock = chosen[0]
+    if rivals and not (clock in near and clock in marked and clock in full):
+        taken = clock[0] if clock else "midnight"
+        warn(f"{where} is taken to be {taken}, and not {rivals[0]}. {_RENAME}", kind=DOUBT)
+    return clock
+
+
+def _clock_text(clock: re.Match[str], after: str, where: str) -> str:
     stray = not clock["noon"] and re.search(r"(?i)(?<![a-z])p\.?m(?![a-z])", after)
     if stray and int(clock["h"]) < 12:
-        raise InputError(f"{where} is ambiguous: {clock[0]}, with {stray[0]} beside it. {remedy}")
+        raise InputError(f"{where} is ambiguous: {clock[0]}, with {stray[0]} beside it. {_RENAME}")
     offset = clock["offset"] or ""
     if offset.startswith("-") and not re.fullmatch(r"T(\d{6}|.*:.*)-\d\d:?\d\d", clock[0]):
         raise InputError(
             f"{where} is ambiguous: {offset} may be a zone, or the end of the record. Write a zone "
             f"as UTC{offset}, and set off anything else with _."
         )
-    text = "{} {h}:{m}:{s} ".format(day, **clock.groupdict("00")) + (clock["noon"] or "") + offset
-    return parse_time(text, where, day_first=day_first, zone=zone)
+    return "{h}:{m}:{s} ".format(**clock.groupdict("00")) + (clock["noon"] or "") + offset
 
 
 def _zone_of_name(path: Path) -> Zone | None:
@@ -219,14 +231,14 @@ def _spelled(stamps: list[Column], parts: dict[str, Column], path: str | Path) -
         dated = [("", ["-".join(match.group(*"ymd"))] * len(clock[1]))]
     if not dated:
         return None
+    # A date that always has midnight with it still lacks its time of day.
     days = [(x, [re.sub(r"[T ]00?:00(:00)?$", "", text) for text in texts]) for x, texts in dated]
     timed = [x for x, day in zip(dated, days, strict=True) if any(map(_TIME_OF_DAY.search, day[1]))]
     pieces = [timed[0] if timed else dated[0]]
     if clock and not timed:
         pieces = [days[0], (clock[0], _clocks(*clock, parts, path))]
-    rows = zip(
-        *(x[1] for x in pieces + [parts[p] for p in ("noon", "zone") if p in parts]), strict=True
-    )
+    endings = [parts[part] for part in ("noon", "zone") if part in parts]
+    rows = zip(*(cells for _, cells in pieces + endings), strict=True)
     return " ; ".join(heading for heading, _ in pieces[::-1]), [" ".join(row) for row in rows]
 
 
@@ -257,14 +269,15 @@ def _dates(heading: str, cells: Sequence[str], path: str | Path) -> list[str] | 
     if unit and (start := re.search(r"(?i)since[ _]([^)\]]+)", heading)):
         origin = str(parse_time(start[1], f"The origin in the heading {heading!r} of {path}"))
         return [f"{text}Z" for text in _after(origin, values * unit, path)]
+    # Digits such as 20240201 or 202402010900.
     whole = [re.sub(r"\.0*$", "", cell) for cell in cells]
     if all(re.fullmatch(r"(19|20)\d\d(0\d|1[0-2])[0-3]\d([0-2]\d(\d\d){0,2})?", x) for x in whole):
         return [f"{x[:8]}T{x[8:]}".rstrip("T") for x in whole]
+    if "mjd" in words:
+        return _after("1858-11-17", values * 86400, path)
     size = np.nanmedian(values) if np.isfinite(values).any() else 0
     kinds = (name for name, (low, high, *_) in _COUNTS.items() if low < size < high)
     kind = "Unix 1" if size < 1e10 and re.search("unix|posix", words) else next(kinds, "")
-    if "mjd" in words:
-        return _after("1858-11-17", values * 86400, path)
     sure = kind != "Excel" or re.search("excel|date|day", words)
     if not kind or "gps" in words or (unit and not kind.startswith("Unix") and unit != 86400):
         return None

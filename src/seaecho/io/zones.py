@@ -38,9 +38,10 @@ ZONE_LABEL = r"(?:time[ _]?zone|^\W*zone|\btz\b|(?:utc|gmt)[ _]offset)"
 
 def zone_in(text: str, where: str, *, heading: bool = False) -> Zone | None:
     """The zone in a text. A `heading` is about time, so less is needed to tell a zone there."""
+    # First an offset, as in UTC+8 or "time zone: -3"; then a region; then an abbreviation.
     text = re.sub(rf"(?i){ZONE_LABEL}[a-z_ ()]*[:=, ]+(?=[-+−]?\d)", " UTC", text).replace("−", "-")
     offset = r"([-+]) ?(0?\d|1[0-4])(?::?(00|30|45)|(\.5|\.75))?(?!\d|\.?\d*[_ ]?[mk]?hz)"
-    prefix = r"(?<![a-z])(?:UTC|GMT|UT) ?" + r"|(?<![\w-])" * heading
+    prefix = r"(?<![a-z])(?:UTC|GMT|UT) ?" + (r"|(?<![\w-])" if heading else "")
     if match := re.search(f"(?i)(?:{prefix}){offset}", text):
         hours = int(match[2]) + int(match[3] or 0) / 60 + float(match[4] or 0)
         return lambda: timezone(timedelta(hours=-hours if match[1] == "-" else hours))
@@ -49,12 +50,13 @@ def zone_in(text: str, where: str, *, heading: bool = False) -> Zone | None:
             region = ZoneInfo(name)
             return lambda: region
     words = re.findall("[A-Z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).upper())
+    # An offset such as UTC8 or GMTm3, whose sign is in doubt.
     unsigned = re.findall(r"(?i)(?:UTC|GMT)(?:_?(?:p|m|plus|minus)_?)?0?[1-9]\d?(?![\d-])", text)
     known = [word for word in words if word in HOURS_AHEAD and (heading or word != "Z")]
     if known and not unsigned:
         return lambda: timezone(timedelta(hours=HOURS_AHEAD[known[0]]))
     unsure = unsigned + [word for word in words if re.fullmatch(_UNSURE, word)]
-    unsure += re.findall(_LIKE_A_ZONE, text) * heading
+    unsure += re.findall(_LIKE_A_ZONE, text) if heading else []
     unsure += re.findall(rf"(?i){ZONE_LABEL} ?[:=]\W*(\w[\w/]*)", text)
 
     def refuse() -> tzinfo:

@@ -1,7 +1,7 @@
 """The windows of time that each give one map, such as the 75 minutes about each hour."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -28,7 +28,7 @@ def windows_of(
     """
     time, attrs, samples = measured["time"].values, measured.attrs, "in_phase" in measured
     seconds = in_seconds(time)
-    each = 1 / attrs["sweep_rate"] if samples else 60.0 * attrs.get("coverage_minutes", 0)
+    record = 1 / attrs["sweep_rate"] if samples else 60.0 * attrs.get("coverage_minutes", 0)
     if "window_time" in attrs:
         length, ticks = attrs["window_length"], {np.datetime64(attrs["window_time"]): slice(None)}
     elif every is not None:
@@ -36,15 +36,15 @@ def windows_of(
         ticks = clock_windows(seconds, every, length)
     elif merge or samples:
         middle = (time.min() + np.ptp(time) / 2).astype("M8[s]").astype("M8[ns]")
-        return [Window(middle, float(np.ptp(seconds) + each), slice(None))]
+        return [Window(middle, float(np.ptp(seconds) + record), slice(None))]
     else:
-        return [Window(one, each, slice(n, n + 1)) for n, one in enumerate(time)]
+        return [Window(one, record, slice(n, n + 1)) for n, one in enumerate(time)]
     return [
         Window(
             tick.astype("M8[ns]"),
             length,
             times,
-            _covered_share(seconds[times] - in_seconds(tick), each, length),
+            _covered_share(seconds[times] - in_seconds(tick), record, length),
         )
         for tick, times in ticks.items()
     ]
@@ -52,6 +52,18 @@ def windows_of(
 
 def in_seconds(time: np.ndarray | np.datetime64) -> np.ndarray:
     return np.asarray((time - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+
+
+def time_labels(times: np.ndarray) -> list[Any]:
+    """Dates as text in UTC, for a summary. Times that only count the files stay numbers."""
+    return (np.datetime_as_string(times, "s", "UTC") if times.dtype.kind == "M" else times).tolist()
+
+
+def nearest_times(times: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The place among rising times of the nearest to each that is wanted; the earlier of two."""
+    place = times.searchsorted(wanted)
+    earlier, later = times.take(place - 1, mode="clip"), times.take(place, mode="clip")
+    return times.searchsorted(np.where(wanted - earlier <= later - wanted, earlier, later))
 
 
 def clock_windows(seconds: np.ndarray, every: float, length: float) -> dict[np.datetime64, slice]:
@@ -73,7 +85,7 @@ def clock_windows(seconds: np.ndarray, every: float, length: float) -> dict[np.d
 
 def _covered_share(offsets: np.ndarray, duration: float, length: float) -> float:
     """The share of a window that records cover, given their middles in seconds from its own."""
-    starts, ends = np.clip(
-        np.add.outer([-duration / 2, duration / 2], offsets), -length / 2, length / 2
-    )
-    return float(np.sum(ends - np.maximum(starts, np.append(starts[0], ends[:-1]))) / length)
+    starts = np.clip(offsets - duration / 2, -length / 2, length / 2)
+    ends = np.clip(offsets + duration / 2, -length / 2, length / 2)
+    starts[1:] = np.maximum(starts[1:], ends[:-1])  # where records overlap, the time counts once
+    return float(np.sum(ends - starts) / length)

@@ -16,12 +16,14 @@ import numpy as np
 import xarray as xr
 
 from seaecho.bounds import Bounds
+from seaecho.geometry.position import Position
 from seaecho.measured import qc
 from seaecho.results import described
 
 TITLE = "Radial currents"
 BEARING_STEP = Bounds(at_least=0.1, at_most=45, unit="degrees")
 DIRECT_CELL = Bounds(at_least=0, at_most=10_000)
+OUTSIDE = 128  # the bit of `vector_flag` that marks a cell outside the operator's area
 # Each test, with its column in an LLUV file, if it has one. Add new ones at the end.
 TESTS = {
     "syntax": "Q201",
@@ -70,6 +72,26 @@ _ATTRIBUTES = {
 def map_variable(name: str, dims: Hashable | tuple[Hashable, ...], values: Any) -> xr.Variable:
     """One of a map's variables or coordinates, with its attributes."""
     return xr.Variable(dims, values, _ATTRIBUTES[name])
+
+
+def time_variable(times: Any) -> xr.Variable:
+    return map_variable("time", "time", np.array(times, "M8[ns]"))
+
+
+def position_of(values: Mapping[Any, Any], prefix: str = "") -> Position:
+    """The place in attributes or coordinates whose names start with a prefix, such as "radar_"."""
+    return Position(latitude=values[f"{prefix}latitude"], longitude=values[f"{prefix}longitude"])
+
+
+def link_of(attrs: Mapping[str, Any]) -> tuple[Position, Position]:
+    """The transmitter and the receiver of a map with these attributes."""
+    sender = "transmitter_" if "transmitter_latitude" in attrs else "radar_"
+    return position_of(attrs, sender), position_of(attrs, "radar_")
+
+
+def values_where(values: xr.DataArray, chosen: xr.DataArray) -> np.ndarray:
+    """A variable or a coordinate in the chosen cells of a map, as a flat array."""
+    return values.variable.set_dims(chosen.sizes).values[chosen.values]
 
 
 def with_tests(currents: xr.Dataset, tests: Mapping[str, Any]) -> xr.Dataset:

@@ -39,6 +39,13 @@ def mask_attributes(long_name: str, names: Sequence[str]) -> dict[str, Any]:
     return {"long_name": long_name, "flag_masks": masks, "flag_meanings": " ".join(names)}
 
 
+def worst(*tests: Any) -> np.ndarray:
+    """The worst flag of the tests that were evaluated. Their flags broadcast together."""
+    flags = np.stack(np.broadcast_arrays(*tests))
+    highest = np.where((flags == NOT_EVALUATED) | (flags == MISSING), 0, flags).max(axis=0)
+    return np.where(highest, highest, NOT_EVALUATED).astype(np.int8)
+
+
 def verdict(tests: Mapping[str, Any], values: xr.Variable) -> dict[str, xr.Variable]:
     """`qc_flag`, the worst flag of any test that was evaluated, and `qc_reasons`, which says why.
 
@@ -49,8 +56,7 @@ def verdict(tests: Mapping[str, Any], values: xr.Variable) -> dict[str, xr.Varia
     """
     present = np.isfinite(values.values)
     flags = np.stack([np.broadcast_to(each, values.shape) for each in tests.values()])
-    worst = np.where((flags == NOT_EVALUATED) | (flags == MISSING), 0, flags).max(axis=0)
-    flag = np.where(present, np.where(worst, worst, NOT_EVALUATED), MISSING).astype(np.int8)
+    flag = np.where(present, worst(*flags), MISSING).astype(np.int8)
     why = mask_attributes("the tests that found the value suspect or bad", list(tests))
     reasons = np.tensordot(why["flag_masks"], ((flags == SUSPECT) | (flags == BAD)) & present, 1)
     attrs = flag_attributes("worst flag of the tests") | {"standard_name": "aggregate_quality_flag"}
@@ -74,10 +80,21 @@ def unless_bad(result: xr.Dataset, name: str) -> xr.DataArray:
 
 def reason_counts(reasons: xr.DataArray) -> dict[str, int]:
     """How many values raise each bit of a variable of `flag_masks`, if any does."""
-    values = np.nan_to_num(reasons.values).astype(np.int32)
-    pairs = zip(reasons.attrs["flag_meanings"].split(), reasons.attrs["flag_masks"], strict=True)
-    counts = {name: int(np.count_nonzero(values & mask)) for name, mask in pairs}
-    return {name: count for name, count in counts.items() if count}
+    bits = np.nan_to_num(reasons.data).astype(np.int32)
+    counts = _counts([(bits & mask) != 0 for mask in reasons.attrs["flag_masks"]])
+    pairs = zip(reasons.attrs["flag_meanings"].split(), counts, strict=True)
+    return {name: count for name, count in pairs if count}
+
+
+def flag_counts(flags: xr.DataArray) -> dict[str, int]:
+    """How many values are good, suspect and bad."""
+    counts = _counts([flags.data == flag for flag in (GOOD, SUSPECT, BAD)])
+    return dict(zip(("good", "suspect", "bad"), counts, strict=True))
+
+
+def _counts(masks: list[Any]) -> list[int]:
+    """Those of a store are counted in one pass, a part at a time."""
+    return np.asarray(np.stack([mask.sum() for mask in masks])).tolist()
 
 
 def median_of_known(values: np.ndarray) -> np.ndarray:

@@ -56,6 +56,7 @@ def estimate_bin_scatter(
     near, far = _roughness(level, (1,)), _roughness(level, _APART)
     if far < 1 / _MOST_AVERAGES:
         return BinScatter(averages or _MOST_AVERAGES, 0.0)
+    # Neighbours with the correlation ρ bend less than distant bins, by 1 − (4ρ − ρ⁴) / 3.
     trials = np.linspace(_MOST_CORRELATION, 0)
     correlation = float(np.interp(near / far, 1 - (4 * trials - trials**4) / 3, trials))
     if correlation < 2 / math.sqrt(np.isfinite(level).sum()):  # no more than chance gives

@@ -14,6 +14,9 @@ from seaecho.scattering.bins import bin_width
 
 MIN_BINS, MAX_BINS = 32, 2**18
 MAX_LOOKS = 12
+# Empirical limits on frequencies that were printed with too few digits.
+_MOST_REPEATS = 0.3  # of them may equal the one before
+_MOST_ROUNDING = 0.6  # bins; half a bin, and a little for the error of the fitted axis
 
 
 class MeasuredSpectrum:
@@ -185,19 +188,20 @@ def _on_even_bins(doppler: Any, power: Any, label: str) -> tuple[np.ndarray, np.
 def _even_axis(doppler: np.ndarray, label: str) -> tuple[np.ndarray, np.ndarray]:
     """The even axis that rising frequencies were rounded from, and the place of each on it."""
     steps = np.diff(doppler)
-    if (repeats := int((steps == 0).sum())) > 0.3 * steps.size:
+    if (repeats := int((steps == 0).sum())) > _MOST_REPEATS * steps.size:
         raise InputError(
             f"{label} repeats {repeats:,} of its Doppler frequencies. Give one spectrum, with "
             "enough digits to tell its bins apart."
         )
     usual = np.median(steps)
-    usual = steps[steps < 1.6 * usual].mean()
+    usual = steps[steps < (1 + _MOST_ROUNDING) * usual].mean()
     whole, gapped = np.ones(steps.size), np.maximum(np.round(steps / usual), 1)
     # Many long steps may come of rounding, but one or two are missing rows.
     for strides in (gapped, whole) if np.sum(gapped > 1) <= 2 else (whole, gapped):
         place = np.append(0, np.cumsum(strides))
         step, start = np.polyfit(place, doppler, 1)
-        if place[-1] < MAX_BINS and np.abs(start + step * place - doppler).max() < 0.6 * step:
+        rounding = np.abs(start + step * place - doppler).max()
+        if place[-1] < MAX_BINS and rounding < _MOST_ROUNDING * step:
             return place.astype(int), start + step * np.arange(place[-1] + 1)
     raise InputError(
         f"{label} has uneven Doppler steps, from {steps.min():.4g} to {steps.max():.4g} Hz. Give "

@@ -20,15 +20,16 @@ RADIUS = Bounds(at_least=100, at_most=1e5, unit="m", remedy="Check its unit.")
 COMPONENTS = ("eastward_current", "northward_current")
 TESTS = ("dilution", "speed", "location", "source")  # add new ones at the end
 _ENDS = ("site_latitude", "site_longitude", "transmitter_latitude", "transmitter_longitude")
+_EAST, _NORTH = "surface_eastward_sea_water_velocity", "surface_northward_sea_water_velocity"
 _ATTRIBUTES = {
-    f"{way}_current{suffix}": described(
-        f"{words}{way} current",
-        "m s-1",
-        standard_name=f"surface_{way}_sea_water_velocity{modifier}",
-    )
-    for way in ("eastward", "northward")
-    for suffix, words, modifier in (("", "", ""), ("_error", "error of the ", " standard_error"))
-} | {
+    "eastward_current": described("eastward current", "m s-1", standard_name=_EAST),
+    "northward_current": described("northward current", "m s-1", standard_name=_NORTH),
+    "eastward_current_error": described(
+        "error of the eastward current", "m s-1", standard_name=f"{_EAST} standard_error"
+    ),
+    "northward_current_error": described(
+        "error of the northward current", "m s-1", standard_name=f"{_NORTH} standard_error"
+    ),
     "error_covariance": described("covariance of the two components' errors", "m2 s-2"),
     "dilution": described("geometric dilution of precision (GDOP)", "1"),
     "vector_flag": described("the VFLG of an LLUV file", "1"),

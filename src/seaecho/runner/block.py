@@ -14,6 +14,7 @@ from seaecho.errors import InputError, held_warnings
 from seaecho.runner.tally import Tally
 
 CASE = "case"  # the dimension along which the cases of a batch differ
+UNFINISHED, DONE, FAILED = range(3)  # the `status` of a case
 
 Region = dict[str, slice]
 
@@ -156,6 +157,13 @@ def blank(variable: xr.DataArray) -> float:
     meanings = variable.attrs.get("flag_meanings", "").split()
     flags = dict(zip(meanings, variable.attrs.get("flag_values", ()), strict=False))
     return math.nan if variable.dtype.kind in "fc" else int(flags.get("missing", 0))
+
+
+def done_times(result: xr.Dataset) -> np.ndarray:
+    """The places along `time` that have a result. Without a `status`, they all have."""
+    if "status" not in result:
+        return np.arange(result.sizes["time"])
+    return np.flatnonzero(result["status"].values == DONE)
 
 
 def unlike_labels(one: xr.Dataset, other: xr.Dataset) -> Hashable | None:

@@ -14,9 +14,10 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from seaecho.runner.block import Block
+from seaecho.runner.block import DONE, UNFINISHED, Block
+from seaecho.runner.changes import Changes, File
 from seaecho.runner.folder import create
-from seaecho.runner.store import DONE, LEDGER, UNFINISHED, Entry, Store, lay_out, open_store
+from seaecho.runner.store import LEDGER, Entry, Store, lay_out, open_store
 from seaecho.runner.study import BLOCK_BYTES, Study
 
 
@@ -39,7 +40,12 @@ class LiveStore(Store):
     def __init__(self, path: Path, study: Study, ledger: dict[int, Entry] | None = None) -> None:
         super().__init__(path, study)
         self.time = study.example["time"].values
-        self.ledger = dict(super().entries()) if ledger is None else ledger
+        if ledger is None:
+            ledger = {
+                number: entry._replace(sources=[File(*fields) for fields in entry.sources])
+                for number, entry in super().entries()
+            }
+        self.ledger = ledger
         self.sources: Mapping[Any, Any] = {}  # of the times that are to be written
 
     def entries(self) -> Iterator[tuple[int, Entry]]:
@@ -70,6 +76,7 @@ class LiveStore(Store):
                 if old.shape[1:] == new.shape[1:]:
                     _link_chunks(self.path / name, draft / name, moves)
                     continue
+                # The labels have grown, so each value goes to its new place among them.
                 dims = zip(old.metadata.dimension_names[1:], old.shape[1:], strict=True)
                 rows = [theirs[d].get_indexer(ours[d]) if d in ours else range(n) for d, n in dims]
                 for source, target in moves.items():
@@ -77,6 +84,13 @@ class LiveStore(Store):
 
         create(self.path, fill, replacing=True)
         return LiveStore(self.path, study, {new: self.ledger[old] for old, new in moves.items()})
+
+    def expect(self, study: Study, plan: Changes) -> None:
+        """Take on a study of this store's times, and enter what is to be kept or redone."""
+        self.study, self.sources = study, plan.sources
+        for number, entry in enumerate(plan.entries.values()):
+            if entry:
+                self.enter(number, entry._replace(settled=self.ledger[number].settled))
 
     def unsettle(self, times: list[Any], span: np.timedelta64) -> None:
         """Have the flags redone near times that are about to be dropped."""
@@ -94,6 +108,7 @@ class LiveStore(Store):
         done = np.array([n for n, entry in self.entries() if not entry.failures], int)
 
         def near(numbers: Any) -> np.ndarray:
+            """The finished times that lie within the span of any of these."""
             times, others = self.time[done], self.time[numbers]
             first = others.searchsorted(times - across.span)
             return done[first < others.searchsorted(times + across.span, "right")]

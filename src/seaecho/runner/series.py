@@ -33,9 +33,7 @@ class Times(NamedTuple):
     time: xr.Variable  # rising
     sources: Sequence[Sequence[Path]]  # the files of each time, from any of the tables
     read: Callable[[int], Any]  # what the function takes at one of them
-    context: Sequence[
-        Sequence[Path]
-    ] = ()  # those that each is tested against, or that it displaces
+    context: Sequence[Sequence[Path]] = ()  # the files that each is tested against, or displaces
     faults: Sequence[str] = ()  # why each file that has no time was left out
     settings: Mapping[str, Any] = {}  # how the files are read, for the attribute `settings`
     growing: Sequence[str] = ()  # dimensions whose labels may differ in a later run, such as sites
@@ -70,14 +68,16 @@ class Series:
         times, dated = self.times, self.times.time.dtype.kind == "M"
         labels = times.time.values.astype("M8[ns]") if dated else times.time.values
         across = self.across if dated else None
+        check_name(path)
+        reclaim(path)
         with contextlib.ExitStack() as stack:
-            check_name(path)
-            reclaim(path)
-            alone = not is_vacant(path) and stack.enter_context(held_alone(path))
-            store = None if alone is False else self._opened(path)
+            store, alone = None, None
+            if not is_vacant(path):
+                alone = stack.enter_context(held_alone(path))
+                store = self._opened(path)
             stored = {t: store.ledger.get(n) for n, t in enumerate(store.time)} if store else {}
-            files = (dict(zip(labels, x, strict=False)) for x in (times.sources, times.context))
-            plan = changes(stored, *files)
+            sources = dict(zip(labels, times.sources, strict=True))
+            plan = changes(stored, sources, dict(zip(labels, times.context, strict=False)))
             if not dated:
                 _check_numbers(path, stored, plan)
             numbers = {time: n for n, time in enumerate(labels) if time in plan.sources}
@@ -93,16 +93,13 @@ class Series:
                         dropped = [t for t in stored.keys() - plan.entries.keys() if stored[t]]
                         store.unsettle(dropped, across.span)
                     store = store.reshaped(study)
-                    stack.enter_context(held_alone(path))
-                store.study, store.sources = study, plan.sources
-                for number, entry in enumerate(plan.entries.values()):
-                    if entry:
-                        store.enter(number, entry._replace(settled=store.ledger[number].settled))
+                    stack.enter_context(held_alone(path))  # it is another folder now
+                store.expect(study, plan)
             outcome = Run(store, compute).to_the_end()
             with writing(path):
                 if across:
                     store.settle(across)
-                used = {(x[0], x[2]) for entry in store.ledger.values() for x in entry.sources}
+                used = {(x.name, x.digest) for each in store.ledger.values() for x in each.sources}
                 store.record(files=len(used), skipped_files="\n".join(times.faults))
                 if alone and numbers:
                     remove_scraps(path)
@@ -161,28 +158,42 @@ class Series:
             new = result.assign_attrs(settings=settings, files=0, skipped_files="")
             example = _joined(store.path, example, new, self.times.growing) if store else new
         labels = {dim: example.indexes[dim] for dim in self.times.growing if dim in example.indexes}
+
+        def read(**place: int) -> Any:
+            n = numbers[time[place["time"]]]
+            return known.get(n) or self.times.read(n)
+
         return dataclasses.replace(
             self._on(example, time),
-            prepare=one_by_one(
-                lambda **at: known.get(n := numbers[time[at["time"]]]) or self.times.read(n),
-                functools.partial(_one, self.function, labels),
-            ),
+            prepare=one_by_one(read, functools.partial(_one, self.function, labels)),
             processes=self.processes(example, len(numbers) - 1),
         )
 
     def _first(self, numbers: list[int], *, needed: bool) -> dict[int, _Computed]:
-        """The first time that works, of some from all through these. It shapes the store."""
-        errors = []
-        for n in np.linspace(0, len(numbers) - 1, min(len(numbers), _TRIALS)).round().astype(int):
-            try:
-                with held_warnings() as held:
-                    result = _one(self.function, {}, self.times.read(numbers[n]))
-                return {numbers[n]: _Computed(result, held)}
-            except InputError if needed else Exception as error:  # noqa: B030
-                errors.append(error)
+        """The first of these times that works, which shapes the store. A new store needs one."""
+
+        def attempt(n: int) -> dict[int, _Computed]:
+            with held_warnings() as held:
+                return {n: _Computed(_one(self.function, {}, self.times.read(n)), held)}
+
         if needed:
-            raise errors[0]
+            return first_that_works(attempt, numbers)
+        with contextlib.suppress(Exception):  # the run records each time's fault
+            return first_that_works(attempt, numbers, Exception) if numbers else {}
         return {}
+
+
+def first_that_works(
+    attempt: Callable[[Any], Any], choices: Sequence[Any], fault: type[Exception] = InputError
+) -> Any:
+    """Try some choices from all through a series. If none works, raise the first error."""
+    errors = []
+    for n in np.linspace(0, len(choices) - 1, min(len(choices), _TRIALS)).round().astype(int):
+        try:
+            return attempt(choices[n])
+        except fault as error:
+            errors.append(error)
+    raise errors[0]
 
 
 def _one(function: Callable[[Any], xr.Dataset], labels: dict, measured: Any) -> xr.Dataset:
@@ -194,8 +205,8 @@ def _one(function: Callable[[Any], xr.Dataset], labels: dict, measured: Any) -> 
     else:
         result = function(measured)
         result = result.squeeze("time", drop=True) if "time" in result.dims else result
-    held = {dim: index for dim, index in labels.items() if result.indexes[dim].isin(index).all()}
-    return _reindexed(result, held)
+    fitting = {dim: index for dim, index in labels.items() if result.indexes[dim].isin(index).all()}
+    return _reindexed(result, fitting)
 
 
 def _reindexed(result: xr.Dataset, labels: dict) -> xr.Dataset:
@@ -211,11 +222,12 @@ def _joined(path: Path, old: xr.Dataset, new: xr.Dataset, growing: Sequence[str]
     unlike = unlike_labels(old, new) or next(iter(old.keys() - new.keys()), None)
     if old.attrs.get("site") != new.attrs.get("site"):
         unlike = "site"
-    for name in () if unlike else old.coords.keys() & new.coords.keys() - old.sizes.keys():
+    for name in () if unlike else (old.coords.keys() & new.coords.keys()) - old.sizes.keys():
         ours, theirs = old.variables[name], new.variables[name]
-        if str(name).endswith(("latitude", "longitude")):
-            unlike = name if (abs(ours - theirs) > _SAME_PLACE_DEG).any() else unlike
-        if added.keys() & set(ours.dims):
+        is_place = str(name).endswith(("latitude", "longitude"))
+        if is_place and (abs(ours - theirs) > _SAME_PLACE_DEG).any():
+            unlike = name
+        if added.keys() & set(ours.dims):  # such as the latitudes of new cells
             old = old.assign_coords({name: ours.copy(data=ours.fillna(theirs).values)})
     if unlike:
         raise InputError(
@@ -227,7 +239,7 @@ def _joined(path: Path, old: xr.Dataset, new: xr.Dataset, growing: Sequence[str]
 
 def _check_numbers(path: Path, stored: Mapping[Any, Any], plan: Changes) -> None:
     """Where times only count the files, a file that changes its number would overwrite a result."""
-    pairs = {(x[1], time) for time, entry in stored.items() if entry for x in entry.sources}
+    pairs = {(x.stamp, time) for time, entry in stored.items() if entry for x in entry.sources}
     stamps = {stamp for stamp, _ in pairs}
     now = ((file.stamp, time) for time, files in plan.sources.items() for file in files)
     if any(pair[0] in stamps and pair not in pairs for pair in now):

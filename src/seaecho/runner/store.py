@@ -22,12 +22,10 @@ from zarr.codecs import BloscCodec
 
 from seaecho.errors import InputError
 from seaecho.results import plain
-from seaecho.runner.block import Block, blank, unlike_labels
+from seaecho.runner.block import DONE, FAILED, UNFINISHED, Block, blank, unlike_labels
 from seaecho.runner.folder import check_name, create, held_alone, is_vacant, remove_scraps
 from seaecho.runner.study import Study
 from seaecho.version import FORMAT_VERSION, __version__
-
-UNFINISHED, DONE, FAILED = range(3)
 
 LEDGER = "ledger/blocks"  # in a group of its own, which xarray leaves out of the dataset
 _SLICE = 2**16  # of a long coordinate, or of the ledger
@@ -99,6 +97,7 @@ class Store:
                     yield number, Entry(*json.loads(text))
 
     def enter(self, number: int, entry: Entry | None) -> None:
+        # A sweep's entries leave out the fields of a series, as those of earlier releases do.
         text = json.dumps(entry if entry.sources else entry[:4]) if entry else ""
         self._ledger[number : number + 1] = np.array([text], object)
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from seaecho import checks
 from seaecho.errors import InputError, warn
@@ -24,6 +25,7 @@ from seaecho.io.measured.sources import opened
 from seaecho.io.text import matching
 from seaecho.io.waves import read_waves
 from seaecho.io.waves.formats import format_of
+from seaecho.measured.clock import time_labels
 from seaecho.results import case_label
 from seaecho.scenario import lluv_inspection as lluv
 from seaecho.scenario import ocean_inspection as ocean
@@ -108,15 +110,14 @@ def _is_doppler(path: Path) -> bool:
         return False
     with opened(path) as dataset:
         axes = {str(k).lower(): v for k, v in dataset.variables.items() if v.ndim == 1}
-        return "efth" not in dataset and any(
-            "doppler" in name
-            or (
-                (re.search(r"freq|hz|(^|\.)fd?$|column 1$", name) and "dir" not in name)
-                and axis.dtype.kind in "if"
-                and (axis < 0).any()
-            )
-            for name, axis in axes.items()
-        )
+        return "efth" not in dataset and any(map(_is_doppler_axis, axes, axes.values()))
+
+
+def _is_doppler_axis(name: str, axis: xr.Variable) -> bool:
+    if "doppler" in name:
+        return True
+    frequencies = re.search(r"freq|hz|(^|\.)fd?$|column 1$", name) and "dir" not in name
+    return bool(frequencies and axis.dtype.kind in "if" and (axis < 0).any())
 
 
 def _is_other_result(path: Path) -> bool:
@@ -124,15 +125,16 @@ def _is_other_result(path: Path) -> bool:
     if not other.is_result(path):
         return False
     with suppress(InputError):
-        return not read_doppler(path, look=Look())
+        read_doppler(path, look=Look())
+        return False
     return True
 
 
 def _doppler(files: list[Path], **settings: Any) -> Inspection:
     series = SpectrumSeries(files if files[1:] else files[0], look=Look(), **settings)
     spectrum = series.read(0)
-    for fault in series.faults[:1]:
-        warn(f"{len(series.faults):,} of the files or spectra would be left out. {fault}")
+    if faults := series.faults:
+        warn(f"{len(faults):,} of the files or spectra would be left out. {faults[0]}")
     doppler, power = spectrum.doppler, spectrum.power
     peaks = [
         np.where(spectrum.usable & side, power, -1).argmax()
@@ -154,18 +156,16 @@ def _doppler(files: list[Path], **settings: Any) -> Inspection:
         f"{doppler[-1]:+.3f} Hz, {facts['blank_bins']:,} blank",
         f"Levels: median {shown(level(np.nanmedian(power)))} dB; peaks {' and '.join(strongest)}",
     ]
-    times = series.times[[0, -1]]
-    if (dated := times.dtype.kind == "M") or series.is_series:
-        first, last = (np.datetime_as_string(times, "s", "UTC") if dated else times).tolist()
+    assumed, dated = list(spectrum.assumed), series.times.dtype.kind == "M"
+    if dated or series.is_series:
+        first, last = time_labels(series.times[[0, -1]])
         facts |= {"spectra": series.times.size, "first_time": first, "last_time": last}
         more = f" to {last}, in {series.times.size:,} spectra; the first is shown"
         lines.insert(1, f"Time: {first}{more * series.is_series}")
-        spectrum.assumed += ("A time that names no zone is taken to be UTC.",) * dated
-    figure, drawn = (
-        "seaecho.plot.inspection:draw_doppler",
-        (doppler, power, peaks, series.paths[0].name),
-    )
-    return Inspection(facts, lines, list(spectrum.assumed), figure, drawn)
+    if dated:
+        assumed.append("A time that names no zone is taken to be UTC.")
+    drawn = doppler, power, peaks, series.paths[0].name
+    return Inspection(facts, lines, assumed, "seaecho.plot.inspection:draw_doppler", drawn)
 
 
 KINDS = {

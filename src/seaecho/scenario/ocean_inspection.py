@@ -18,6 +18,7 @@ from seaecho.ocean.ocean import Ocean
 from seaecho.scenario.summary import Inspection
 
 _PIXELS = 240  # along each side of a map
+_SHOWN = {"current": ("current_ms", "m/s"), "waves": ("hs_m", "m high"), "depth": ("depth_m", "m")}
 
 
 def is_model_file(path: Path) -> bool:
@@ -35,35 +36,15 @@ def inspect_model(
     times = np.atleast_1d([] if dates is None else dates.values)
     moment = parse_time(time) if time else times[0] if times.size else None
     stated = Stated(time=moment, most_points=4 * _PIXELS)
-    readers: dict[str, Any] = {
-        "current": lambda: Currents(files, stated),
-        "waves": lambda: BulkWaves(files, stated).settled(None, direction_convention),
-        "depth": lambda: Depths(files, stated),
-    }
-    fields, doubts = {}, []
-    for part, read in readers.items():
-        try:
-            with held_warnings():  # they are among the assumptions
-                fields[part] = read()
-        except InputError as error:
-            doubts.append(error)
-    unclear = [str(error) for error in doubts if not isinstance(error, Unnamed)]
-    if not fields:
-        raise InputError(
-            unclear[0] if unclear else f"{doubts[0]} No waves or depths were found either."
-        )
-
+    fields, unclear = _fields(files, stated, direction_convention)
     field = next(iter(fields.values()))
     box = field.extent(field.used[0])
     lon, lat = np.linspace(box.west, box.east, _PIXELS), np.linspace(box.south, box.north, _PIXELS)
     here = Ocean(**fields).at(Position(latitude=lat[:, None], longitude=turn(lon, 0)))
     maps = {}
     if "current" in fields:
-        maps = {
-            "current_ms": here.flow[0],
-            "east": here.eastward_current,
-            "north": here.northward_current,
-        }
+        maps["current_ms"] = here.flow[0]
+        maps |= {"east": here.eastward_current, "north": here.northward_current}
     if "waves" in fields:
         maps["hs_m"] = here.hs
     if "depth" in fields:
@@ -81,13 +62,8 @@ def inspect_model(
         ),
         *([f"Times: {times.size:,}, from {times[0]}Z to {times[-1]}Z"] if times.size else []),
     ]
-    shown = {
-        "current": ("current_ms", "m/s"),
-        "waves": ("hs_m", "m high"),
-        "depth": ("depth_m", "m"),
-    }
     for part, field in fields.items():
-        (name, unit), used = shown[part], field.settings()
+        (name, unit), used = _SHOWN[part], field.settings()
         values = maps[name][np.isfinite(maps[name])]
         span = [values.min(), values.max()] if values.size else [math.nan] * 2
         facts[part] = {key: used[key] for key in ("variables", "record_time")} | {name: span}
@@ -102,3 +78,25 @@ def inspect_model(
     assumed = [note for field in fields.values() for note in field.settings()["assumed"]]
     lines += [f"Not usable as it is: {doubt}" for doubt in unclear]
     return Inspection(facts, lines, assumed, "seaecho.plot.inspection:draw_ocean", (drawn, title))
+
+
+def _fields(files: list[Path], stated: Stated, convention: str | None) -> tuple[dict, list[str]]:
+    """Those of the current, the waves and the depth that can be read, and what is unclear."""
+    readers: dict[str, Any] = {
+        "current": lambda: Currents(files, stated),
+        "waves": lambda: BulkWaves(files, stated).settled(None, convention),
+        "depth": lambda: Depths(files, stated),
+    }
+    fields, doubts = {}, []
+    for part, read in readers.items():
+        try:
+            with held_warnings():  # they are among the assumptions
+                fields[part] = read()
+        except InputError as error:
+            doubts.append(error)
+    unclear = [str(error) for error in doubts if not isinstance(error, Unnamed)]
+    if not fields:
+        raise InputError(
+            unclear[0] if unclear else f"{doubts[0]} No waves or depths were found either."
+        )
+    return fields, unclear

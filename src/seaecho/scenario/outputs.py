@@ -5,12 +5,12 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from seaecho.errors import InputError, warn
 from seaecho.io.output import PICTURES, check_outputs, write_results
 from seaecho.io.output_names import at_times, is_template, spare_inputs, with_site
+from seaecho.runner.block import done_times
 from seaecho.scenario.verb import TIMES_CHECK, Verb
 
 _HELD_BYTES = 2**23  # of the times that are read from a store together
@@ -38,9 +38,10 @@ class Outputs:
 
     @contextlib.contextmanager
     def working_store(self) -> Iterator[Path | None]:
-        """The store for the run. A file for each time gets a passing one, to keep memory small."""
+        """The store for the run. A file for each time gets a temporary one, to save memory."""
         with contextlib.ExitStack() as stack:
-            stack.callback(TIMES_CHECK.reset, TIMES_CHECK.set(self._check_times))
+            token = TIMES_CHECK.set(self._check_times)
+            stack.callback(TIMES_CHECK.reset, token)
             if self.store or not (self._timed and self._verb.compute_many):
                 yield self.store
             else:
@@ -80,8 +81,7 @@ class Outputs:
         return [*([self.store] if self.store else []), *whole, *each]
 
     def _done(self, result: xr.Dataset) -> list[int]:
-        count = result.sizes["time"]
-        done = np.flatnonzero(result["status"].values == 1 if "status" in result else [1] * count)
+        count, done = result.sizes["time"], done_times(result)
         if done.size < count:
             warn(f"No file was written for {count - done.size:,} of {count:,} times, which failed.")
         return done.tolist()

@@ -12,6 +12,7 @@ from seaecho.geometry.look import Look
 from seaecho.io.radars.pattern import is_pattern, read_pattern
 from seaecho.io.radars.read import radar_format, read_radar
 from seaecho.io.text import matching, read_bytes, read_text
+from seaecho.measured.clock import time_labels
 from seaecho.measured.lines.finder import find_line_bins
 from seaecho.results import decibels
 from seaecho.scattering.peaks import bragg_frequency
@@ -46,7 +47,7 @@ def inspect_radar(files: list[Path]) -> Inspection:
     attrs, ranges = measured.attrs, measured["range"].values / 1e3
     power, label, assumed = (_spectra if "power" in measured else _samples)(measured)
     doppler, bragg = power["doppler"].values, float(bragg_frequency(Look(), attrs["frequency"]))
-    times = np.datetime_as_string(measured["time"].values[[0, -1]], "s", timezone="UTC").tolist()
+    times = time_labels(measured["time"].values[[0, -1]])
     facts = {
         "format": attrs["title"],
         "site": attrs["site"],
@@ -94,9 +95,8 @@ def _health(measured: xr.Dataset, pattern: xr.Dataset | None, bragg: float) -> a
     last = measured.isel(time=-1)
     doppler, ranges = last["doppler"].values, last["range"].values
     find = functools.partial(find_line_bins, doppler=doppler, bragg=bragg, ranges=ranges)
-    return antenna.loop_health(
-        [antenna.strong_echo(covariance(last), find(last["power"].values), find)], pattern
-    )
+    echo = antenna.strong_echo(covariance(last), find(last["power"].values), find)
+    return antenna.loop_health([echo], pattern)
 
 
 def _spectra(spectra: xr.Dataset) -> tuple[xr.DataArray, str, list[str]]:

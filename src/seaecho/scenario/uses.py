@@ -18,6 +18,11 @@ AGAINST_SPECTRA = (  # what a model of measured spectra needs
 )
 
 
+def _unnumbered(dotted: str) -> str:
+    """The key "sea.waves.0.hs_m" becomes "sea.waves.hs_m"."""
+    return re.sub(r"\.\d+(?=\.|$)", "", dotted)
+
+
 def of_sites(*names: str) -> str:
     return " ".join(f"{table}.{name}" for table in SITES.split() for name in names)
 
@@ -44,24 +49,25 @@ class Uses:
 
     def kind(self, dotted: str) -> str:
         """For a key such as "sea.waves.0.hs_m": "keys", "ignores" or "leaves"."""
-        name = re.sub(r"\.\d+(?=\.|$)", "", dotted)
+        name = _unnumbered(dotted)
         covering = [
             (each.count("."), kind)
             for kind in ("keys", "ignores", "leaves")
             for each in getattr(self, kind).split()
             if fnmatch.fnmatchcase(f"{name}.", f"{each}.*")
         ]
-        return max(covering)[1] if covering else "ignores" if self.touches(name) else "leaves"
+        if covering:
+            return max(covering)[1]
+        return "ignores" if self.touches(name) else "leaves"
 
     def touches(self, dotted: str) -> bool:
         """Whether any of this key's table is used."""
-        return any(
-            x.partition(".")[0] in ("*", dotted.partition(".")[0]) for x in self.keys.split()
-        )
+        tables = {each.partition(".")[0] for each in self.keys.split()}
+        return "*" in tables or dotted.partition(".")[0] in tables
 
     def warn_of(self, given: Iterable[str]) -> None:
         """One warning for those of these keys that are ignored."""
-        names = (re.sub(r"\.\d+(?=\.|$)", "", x) for x in given if self.kind(x) == "ignores")
+        names = (_unnumbered(x) for x in given if self.kind(x) == "ignores")
         if ignored := list(dict.fromkeys(names)):
             them, have = ("them", "they have") if ignored[1:] else ("it", "it has")
             warn(
@@ -82,8 +88,7 @@ class Uses:
         return table.model_construct(kept, **values)
 
     def _counts(self, dotted: str, value: Any) -> bool:
-        if tables := [
-            x for x in (value if isinstance(value, list) else [value]) if isinstance(x, Section)
-        ]:
-            return self.kind(dotted) == "keys" or any(each.model_fields_set for each in tables)
-        return dotted == "title" or self.kind(dotted) == "keys"
+        """Whether a key is used, or is a table in which a key that is used was set."""
+        items = value if isinstance(value, list) else [value]
+        has_set_keys = any(isinstance(x, Section) and x.model_fields_set for x in items)
+        return has_set_keys or dotted == "title" or self.kind(dotted) == "keys"

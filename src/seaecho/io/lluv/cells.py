@@ -10,13 +10,15 @@ import xarray as xr
 from seaecho.errors import InputError
 from seaecho.geometry.grid import MAX_CELLS
 from seaecho.geometry.legs import Legs, patch_at
-from seaecho.geometry.position import Position, compass
+from seaecho.geometry.position import compass
 from seaecho.io.lluv.ctf import Header
-from seaecho.measured.current_map import map_variable
+from seaecho.measured.current_map import link_of, map_variable
 
 Rows = dict[str, np.ndarray]  # a file's columns, by the name of their variable
 PLACES = ("latitude", "longitude", "range", "bearing", "normal", "half_angle")
 _OFF_GRID = {"range": 1.0, "bearing": 0.051}  # m and degrees; what printing may round away
+FARTHEST = 1e6  # m; no ground wave reaches so far
+_LEAST_CELL, _BEARING_STEPS = 10.0, (0.1, 90.0)  # m and degrees; other steps are not believed
 
 
 @dataclass(frozen=True)
@@ -26,22 +28,12 @@ class Cells:
     coords: dict[str, xr.Variable]
     index: dict[tuple, int]
 
-    def spread(self, rows: Rows, path: Any) -> np.ndarray:
+    def places_of(self, rows: Rows, path: Any) -> np.ndarray:
         """The flat index of each row."""
         try:
             return np.array([self.index[key] for key in _keys(rows)], int)
         except KeyError:
             raise InputError(f"{path} changed while it was being read. Run again.") from None
-
-
-def link_of(attrs: dict[str, Any]) -> tuple[Position, Position]:
-    """The transmitter and the receiver of a map with these attributes."""
-    names = ("transmitter" if "transmitter_latitude" in attrs else "radar", "radar")
-    one, other = (
-        Position(latitude=attrs[f"{name}_latitude"], longitude=attrs[f"{name}_longitude"])
-        for name in names
-    )
-    return one, other
 
 
 def cells_of(header: Header, files: Iterable[Rows]) -> Cells:
@@ -55,7 +47,8 @@ def cells_of(header: Header, files: Iterable[Rows]) -> Cells:
             parts.append({name: rows[name][new] for name in PLACES if name in rows})
     places = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     if header.kind != "totals" and (polar := _polar(header, places)):
-        return Cells(polar[0], dict(zip(seen, polar[1].tolist(), strict=True)))
+        coords, flat = polar
+        return Cells(coords, dict(zip(seen, flat.tolist(), strict=True)))
     dim = "point" if header.kind == "totals" else "cell"
     return Cells({name: map_variable(name, dim, values) for name, values in places.items()}, seen)
 
@@ -83,9 +76,15 @@ def _polar(header: Header, places: Rows) -> tuple[dict[str, xr.Variable], np.nda
     """The whole circle out to the radar's last range, so that a later file adds no cell."""
     attrs, sites = header.attrs, link_of(header.attrs)
     steps = {"range": attrs.get("cell_size", 0), "bearing": attrs.get("bearing_step", 0)}
-    if steps["range"] < 10 or not 0.1 <= steps["bearing"] <= 90 or 360 / steps["bearing"] % 1:
+    if (
+        steps["range"] < _LEAST_CELL
+        or not _BEARING_STEPS[0] <= steps["bearing"] <= _BEARING_STEPS[1]
+    ):
+        return None
+    if 360 / steps["bearing"] % 1:
         return None
     nearest = float(sites[0].route_to(sites[1]).distance) / 2
+    # The grid starts at the direct signal and at north, unless the first row is offset from that.
     starts, index = {"range": nearest, "bearing": 0.0}, {}
     for name, step in steps.items():
         values, slack = places[name], _OFF_GRID[name]
@@ -96,8 +95,8 @@ def _polar(header: Header, places: Rows) -> tuple[dict[str, xr.Variable], np.nda
             return None
     stated = header.keys.get("RangeCells") or header.keys.get("SpectraRangeCells", "")
     last = int(stated) - attrs.get("direct_cell", 0) if stated.isdecimal() else 1
-    first = int(starts["range"] == nearest)
-    last = int(max(min(last, 1e6 / steps["range"]), index["range"].max(initial=1)))
+    first = int(starts["range"] == nearest)  # the direct signal's own range has no cell
+    last = int(max(min(last, FARTHEST / steps["range"]), index["range"].max(initial=1)))
     shape = (last + 1 - first, round(360 / steps["bearing"]))
     flat = (index["range"] - first) * shape[1] + index["bearing"] % shape[1]
     if shape[0] * shape[1] > MAX_CELLS or (flat < 0).any() or np.unique(flat).size < flat.size:
@@ -113,9 +112,8 @@ def _polar(header: Header, places: Rows) -> tuple[dict[str, xr.Variable], np.nda
         whole = {"normal": compass(sites[1].route_to(patch).arrival)}
     coords = {"range": map_variable("range", "range", ranges)}
     coords["bearing"] = map_variable("bearing", "bearing", bearings)
-    for name, values in (
-        {"latitude": patch.latitude, "longitude": patch.longitude} | whole
-    ).items():
+    whole = {"latitude": patch.latitude, "longitude": patch.longitude} | whole
+    for name, values in whole.items():  # a cell that has a row keeps the file's own values
         filled = np.array(values)
         filled.flat[flat] = places[name]
         coords[name] = map_variable(name, ("range", "bearing"), filled)

@@ -35,7 +35,6 @@ TOTALS = {
     "CQAL": Column("error_covariance", 1e4),
     "GDOP": Column("dilution", 1),
 }
-OUTSIDE = 128  # the bit of VFLG that marks a cell outside the operator's area
 UNITS = {
     name: f"({unit})"
     for unit, names in {
@@ -54,9 +53,6 @@ ATTRIBUTES = {
     "wera_accuracy": described("what a WERA calls the accuracy (EACC)", "m s-1"),
 }
 # QARTOD's columns are Q201 to Q207 now, and were QC06 to QC12.
-FLAGS = {"PRIM": "source"} | {
-    name: test
-    for test, column in TESTS.items()
-    if column
-    for name in (f"QC{int(column[1:]) - 195:02}", column)
-}
+_QARTOD = {column: test for test, column in TESTS.items() if column}
+FLAGS = _QARTOD | {f"QC{n:02}": test for n, test in enumerate(_QARTOD.values(), 6)}
+FLAGS["PRIM"] = "source"

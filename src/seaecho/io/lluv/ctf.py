@@ -1,5 +1,6 @@
 """The text of an LLUV file: `%Key: value` lines and tables (the Columnar Table Format, CTF)."""
 
+import functools
 import math
 import re
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ KINDS = {"rdls": "radials", "elps": "ellipticals", "tots": "totals"}
 NO_VALUE = 999.0
 _HEAD_BYTES, _MAX_BYTES = 2**15, 2**27
 _KEY = re.compile(r"^[ \t]*%(\w+):(.*)", re.MULTILINE)
+_HUGE = 1e9  # no value in a sound file is so great
 _KEPT = ("TableRows", "TableColumnTypes", "RangeCells", "SiteSource")  # few, for years of files
 _SECONDS = {"sec": 1, "min": 60, "hou": 3600}
 # Each key's attribute, the factor to SI units, and the unit that follows its number.
@@ -41,10 +43,6 @@ class Header:
     attrs: dict[str, Any]
     keys: dict[str, str]
 
-    @property
-    def site(self) -> str:
-        return self.attrs["site"]
-
 
 def recognises(start: bytes) -> bool:
     """Whether a file with these first bytes is in the Columnar Table Format."""
@@ -61,27 +59,35 @@ def read_header(path: Path) -> Header:
     keys = {key: value.partition("%%")[0].strip() for key, value in _KEY.findall(text)}
     keys["SiteSource"] = "".join(re.findall(r"%SiteSource:.*\n", text))  # one line for each site
     words = keys.get("FileType", "").split()
-    if table and (len(words) < 2 or words[0] != "LLUV" or words[1] not in KINDS):
+    if not table:
+        raise InputError(f"{path} is cut short: it ends before its table. Fetch it again.")
+    if len(words) < 2 or words[0] != "LLUV" or words[1] not in KINDS:
         raise InputError(
             f"{path} is of the type {' '.join(words)!r:.40}, and holds no radials, ellipticals or "
             "totals (LLUV rdls, elps or tots)."
         )
-    if not table:
-        raise InputError(f"{path} is cut short: it ends before its table. Fetch it again.")
+    kind = KINDS[words[1]]
+    attrs = _attributes(path, keys, kind)
+    kept = {key: value for key, value in keys.items() if key.endswith(_KEPT)}
+    return Header(path, kind, _time(path, keys), attrs, kept)
 
-    def numbers(key: str, count: int = 1) -> list[float]:
-        if key not in keys:
-            raise InputError(f"{path} has no %{key} line, so it cannot be used.")
-        try:  # names are quoted, and a comma may follow a number's decimals
-            words = re.sub(r'"[^"]*"|(\.\d+),', r"\1 ", keys[key]).split()
-            values = [float(word) for word in words[:count]]
-        except ValueError:
-            values = []
-        if len(values) < count or not all(abs(value) < 1e9 for value in values):
-            raise InputError(f"{path} is damaged: its %{key} is {keys[key]!r:.60}.")
-        return values
 
-    kind, site = KINDS[words[1]], keys.get("Site", "").replace('"', " ").split()
+def _numbers(path: Path, keys: dict[str, str], key: str, count: int = 1) -> list[float]:
+    if key not in keys:
+        raise InputError(f"{path} has no %{key} line, so it cannot be used.")
+    try:  # names are quoted, and a comma may follow a number's decimals
+        words = re.sub(r'"[^"]*"|(\.\d+),', r"\1 ", keys[key]).split()
+        values = [float(word) for word in words[:count]]
+    except ValueError:
+        values = []
+    if len(values) < count or not all(abs(value) < _HUGE for value in values):
+        raise InputError(f"{path} is damaged: its %{key} is {keys[key]!r:.60}.")
+    return values
+
+
+def _attributes(path: Path, keys: dict[str, str], kind: str) -> dict[str, Any]:
+    numbers = functools.partial(_numbers, path, keys)
+    site = keys.get("Site", "").replace('"', " ").split()
     if not site:
         raise InputError(f"{path} names no site: its %Site line is missing or empty.")
     attrs: dict[str, Any] = {"site": site[0]}
@@ -108,19 +114,22 @@ def read_header(path: Path) -> Header:
     for key, usual in (("UVUnits", 0.01), ("XYUnits", 1000)):
         if key in keys and numbers(key) != [usual]:
             raise InputError(f"{path} has %{key} {keys[key]!r:.40}; only cm/s and km are read.")
-    # The offset is in hours east of Greenwich, and already includes any daylight saving.
+    return attrs
+
+
+def _time(path: Path, keys: dict[str, str]) -> np.datetime64:
+    """%TimeZone is in hours east of Greenwich, and already includes any daylight saving."""
+    stamp = _numbers(path, keys, "TimeStamp", 6)
     universal = re.fullmatch('"?(UTC|GMT)["+0. ]*', keys.get("TimeZone", ""))
-    stamp, offset = numbers("TimeStamp", 6), 0 if universal else numbers("TimeZone")[0]
+    offset = 0 if universal else _numbers(path, keys, "TimeZone")[0]
     if abs(offset) > 14:
         raise InputError(f"{path} is damaged: its %TimeZone is {offset:g} hours from UTC.")
     try:
         year, month, day, hour, minute, second = map(int, stamp)
         local = datetime(year, month, day, hour, minute, second)
-        time = parse_time(local - timedelta(minutes=round(60 * offset)))
+        return parse_time(local - timedelta(minutes=round(60 * offset)))
     except (ValueError, OverflowError):
         raise InputError(f"{path}: %TimeStamp is {keys['TimeStamp']!r:.60}, not a date.") from None
-    later = {key: value for key, value in keys.items() if key.endswith(_KEPT)}
-    return Header(path, kind, time, attrs, later)
 
 
 def read_columns(header: Header) -> tuple[dict[str, np.ndarray], str]:
@@ -142,7 +151,7 @@ def read_columns(header: Header) -> tuple[dict[str, np.ndarray], str]:
         values = np.loadtxt(rows, comments="%", ndmin=2) if rows else np.empty((0, len(names)))
     except ValueError:
         values = np.empty((0, 0))
-    if values.shape[1] != len(names) or (np.abs(values) > 1e9).any():
+    if values.shape[1] != len(names) or (np.abs(values) > _HUGE).any():
         wrong = next((n for n, row in enumerate(rows) if not _sound(row, len(names))), 0)
         raise InputError(
             f"{path} is damaged: row {wrong + 1} of its table is not {len(names)} numbers, but "
@@ -156,4 +165,4 @@ def _sound(row: str, count: int) -> bool:
         values = [float(word) for word in row.partition("%")[0].split()]
     except ValueError:
         return False
-    return len(values) == count and all(abs(v) <= 1e9 or math.isnan(v) for v in values)
+    return len(values) == count and all(abs(v) <= _HUGE or math.isnan(v) for v in values)

@@ -1,7 +1,7 @@
 """LLUV files of radials, ellipticals and totals, as datasets."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -14,13 +14,14 @@ from seaecho.errors import InputError
 from seaecho.geometry.legs import Legs
 from seaecho.geometry.position import Position, compass, turn
 from seaecho.io.lluv import columns
-from seaecho.io.lluv.cells import Cells, Rows, cells_of, link_of
+from seaecho.io.lluv.cells import FARTHEST, Cells, Rows, cells_of
 from seaecho.io.lluv.ctf import NO_VALUE, Header, read_columns, read_header
 from seaecho.io.text import Files, matching
 from seaecho.measured import current_map, qc, vector_map
 from seaecho.results import result_attributes
 
-_FARTHEST = 1e6  # m; no ground wave reaches so far
+_ASTRAY, _ASTRAY_SHARE = 1e3, 0.05  # m, and of the range; a row farther from its RNGE is misplaced
+_ROUNDING = 5.0  # m; an elliptical's range this near to that of its range cell is set to it
 # What the files of one series share. Their other attributes are those of the first.
 _SHARED = (
     "site",
@@ -77,22 +78,6 @@ def unlike(header: Header, model: Header) -> str | None:
     return None
 
 
-def shared_cells(headers: Sequence[Header]) -> tuple[Cells, dict[Any, str]]:
-    """The cells of a series of any length, and why each file that cannot be read is left out."""
-    faults: dict[Any, str] = {}
-
-    def readable() -> Any:
-        for header in headers:
-            try:
-                yield read_rows(header)
-            except InputError as error:
-                faults[header.path] = str(error)
-        if len(faults) == len(headers):
-            raise InputError(faults[headers[0].path])
-
-    return cells_of(headers[0], readable()), faults
-
-
 def series_of(paths: Sequence[Path]) -> tuple[list[tuple[list[Header], Cells]], list[str]]:
     """Many sites' files sorted into series, and why each file that is in none was left out."""
     groups: dict[tuple, list[Header]] = {}
@@ -106,12 +91,28 @@ def series_of(paths: Sequence[Path]) -> tuple[list[tuple[list[Header], Cells]], 
     for headers in groups.values():
         headers.sort(key=lambda header: header.time)
         try:
-            cells, unread = shared_cells(headers)
+            cells, unread = _shared_cells(headers)
             series.append(([header for header in headers if header.path not in unread], cells))
             faults += unread.values()
         except InputError as error:
             faults.append(str(error))
     return series, faults
+
+
+def _shared_cells(headers: Sequence[Header]) -> tuple[Cells, dict[Path, str]]:
+    """The cells of a series of any length, and why each file that cannot be read is left out."""
+    faults: dict[Path, str] = {}
+
+    def readable() -> Iterator[Rows]:
+        for header in headers:
+            try:
+                yield read_rows(header)
+            except InputError as error:
+                faults[header.path] = str(error)
+        if len(faults) == len(headers):
+            raise InputError(faults[headers[0].path])
+
+    return cells_of(headers[0], readable()), faults
 
 
 def read_maps(headers: Sequence[Header], cells: Cells | None = None) -> xr.Dataset:
@@ -121,7 +122,9 @@ def read_maps(headers: Sequence[Header], cells: Cells | None = None) -> xr.Datas
     layout = cells.coords["latitude"]
     dims, shape = ("time", *layout.dims), (len(files), *layout.shape)
     checks.result_size(len(files) * layout.size * len(files[0]))
-    index = [cells.spread(rows, header.path) for rows, header in zip(files, headers, strict=True)]
+    index = [
+        cells.places_of(rows, header.path) for rows, header in zip(files, headers, strict=True)
+    ]
 
     def gathered(name: Any, empty: Any = np.nan) -> np.ndarray:
         values = np.full((len(files), layout.size), empty)
@@ -145,21 +148,20 @@ def read_maps(headers: Sequence[Header], cells: Cells | None = None) -> xr.Datas
         for test in current_map.TESTS
         if test in names
     }
-    times = np.array([header.time for header in headers], "datetime64[ns]")
     title = vector_map.TITLE if totals else current_map.TITLE
     result = xr.Dataset(
         variables,
-        {"time": current_map.map_variable("time", "time", times), **cells.coords},
+        {"time": current_map.time_variable([header.time for header in headers]), **cells.coords},
         result_attributes(title) | headers[0].attrs,
     )
     if not totals:
         return current_map.with_tests(result, tests)
-    sites: dict[str, tuple] = {name[0]: name for name in names if isinstance(name, tuple)}
-    counts = np.zeros((len(sites), *shape), np.int32)
-    for name in names:
-        if isinstance(name, tuple):
-            counts[list(sites).index(name[0])] += gathered(name, np.int32(0))
-    places = {site: name[1:] * 2 for site, name in sites.items()}
+    # The columns of `_counts`. A site whose position changes is still one site, at the last.
+    listed = [name for name in names if isinstance(name, tuple)]
+    places = {site: (latitude, longitude) * 2 for site, latitude, longitude in listed}
+    counts = np.zeros((len(places), *shape), np.int32)
+    for column in listed:
+        counts[list(places).index(column[0])] += gathered(column, np.int32(0))
     return vector_map.completed(result, places, np.moveaxis(counts, 0, 1), tests)
 
 
@@ -170,9 +172,9 @@ def read_rows(header: Header) -> Rows:
     for name in ("LOND", "LATD", *(("VELU", "VELV") if totals else ("VELO",))):
         if name not in table:
             raise InputError(f"{header.path} has no column {name}, so it cannot be used.")
-    for name, most in (("LATD", 90), ("LOND", 360), ("HEAD", 360), ("BEAR", 360), ("RNGE", 1e4)):
-        if name[0] == "L" or not totals:
-            _refuse(header, ~(np.abs(table.get(name, 0)) <= most), f"has an impossible {name}")
+    limits = {"LATD": 90, "LOND": 360} | ({} if totals else {"HEAD": 360, "BEAR": 360, "RNGE": 1e4})
+    for name, most in limits.items():
+        _refuse(header, ~(np.abs(table.get(name, 0)) <= most), f"has an impossible {name}")
     east = np.where(np.abs(table["LOND"]) > 180, turn(table["LOND"], 0), table["LOND"])
     rows: dict[Any, np.ndarray] = {"latitude": table["LATD"], "longitude": east}
     for column, (name, factor) in (columns.TOTALS if totals else columns.RADIALS).items():
@@ -200,36 +202,33 @@ def _flags(header: Header, table: Rows) -> Rows:
             _refuse(header, ~np.isin(given, list(qc.MEANINGS)), f"has no QARTOD flag in {column}")
             test = "source" if header.kind == "totals" else columns.FLAGS.get(column, "source")
             for each in {test} if "PRIM" in table else {test, "source"}:
-                flags[each] = _worse(given, flags.get(each, qc.NOT_EVALUATED))
+                flags[each] = qc.worst(given, flags.get(each, qc.NOT_EVALUATED))
     if "VFLG" in table and header.kind != "totals":
-        outside = qc.graded(bad=True, evaluated=marks & columns.OUTSIDE != 0)
-        flags["location"] = _worse(outside, flags.get("location", qc.NOT_EVALUATED))
+        outside = qc.graded(bad=True, evaluated=marks & current_map.OUTSIDE != 0)
+        flags["location"] = qc.worst(outside, flags.get("location", qc.NOT_EVALUATED))
     return flags
-
-
-def _worse(one: Any, other: Any) -> np.ndarray:
-    silent = (qc.NOT_EVALUATED, qc.MISSING)
-    worst = np.maximum(*(np.where(np.isin(flags, silent), 0, flags) for flags in (one, other)))
-    return np.where(worst, worst, qc.NOT_EVALUATED).astype(np.int8)
 
 
 def _geometry(header: Header, table: Rows) -> Rows:
     """Where each row lies and which way it looks: as the file says, or else by its position."""
     attrs, bistatic = header.attrs, header.kind == "ellipticals"
     if not table["LATD"].size:
-        return dict.fromkeys(
-            ("range", "bearing", "normal", "half_angle")[: 3 + bistatic], np.zeros(0)
-        )
-    sites, cells = link_of(attrs), Position(latitude=table["LATD"], longitude=table["LOND"])
+        empty = dict.fromkeys(("range", "bearing", "normal"), np.zeros(0))
+        return empty | {"half_angle": np.zeros(0)} if bistatic else empty
+    sites, cells = (
+        current_map.link_of(attrs),
+        Position(latitude=table["LATD"], longitude=table["LOND"]),
+    )
     route = sites[1].route_to(cells)
     stated = table["RNGE"] * 1e3 if "RNGE" in table else route.distance
-    astray = (route.distance > _FARTHEST) | (np.abs(route.distance - stated) > 1e3 + 0.05 * stated)
+    astray = np.abs(route.distance - stated) > _ASTRAY + _ASTRAY_SHARE * stated
+    astray |= route.distance > FARTHEST
     _refuse(header, astray, "is not at its range from %Origin, which must give the latitude first")
     found = {"range": stated, "bearing": compass(table.get("BEAR", route.departure))}
     found["normal"] = found["bearing"] if "BEAR" in table else route.arrival
     if bistatic:
         legs = Legs.between(*sites, cells, masked=True)
-        _refuse(header, legs.transmitter_range > _FARTHEST, "is out of the transmitter's reach")
+        _refuse(header, legs.transmitter_range > FARTHEST, "is out of the transmitter's reach")
         found |= {
             "range": legs.bistatic_range,
             "normal": legs.normal,
@@ -237,7 +236,8 @@ def _geometry(header: Header, table: Rows) -> Rows:
         }
         if "SPRC" in table and {"direct_cell", "cell_size"} <= attrs.keys():
             exact = legs.baseline / 2 + (table["SPRC"] - attrs["direct_cell"]) * attrs["cell_size"]
-            found["range"] = np.where(np.abs(exact - found["range"]) < 5, exact, found["range"])
+            near = np.abs(exact - found["range"]) < _ROUNDING
+            found["range"] = np.where(near, exact, found["range"])
     if "HEAD" in table:
         found["normal"] = compass(table["HEAD"] + 180)
     return found

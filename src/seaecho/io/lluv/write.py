@@ -13,10 +13,10 @@ from seaecho import checks
 from seaecho.errors import InputError
 from seaecho.geometry.position import Position, compass, turn
 from seaecho.io.lluv import columns
-from seaecho.io.lluv.cells import link_of
 from seaecho.io.lluv.ctf import NO_VALUE, NUMBERS
 from seaecho.io.output import check_outputs, write_whole
-from seaecho.measured import current_map, qc
+from seaecho.measured import qc
+from seaecho.measured.current_map import OUTSIDE, TESTS, link_of, position_of, values_where
 from seaecho.results import settings_of
 from seaecho.version import __version__
 
@@ -29,7 +29,9 @@ _KINDS = {  # what each suffix holds, and its file's and its table's type
 _RADIAL = "LOND LATD VELU VELV VFLG ESPC ETMP MAXV MINV ERSC ERTC XDST YDST RNGE BEAR VELO HEAD"
 _TOTAL = "LOND LATD VELU VELV VFLG UQAL VQAL CQAL XDST YDST RNGE BEAR VELO HEAD"
 _DECIMALS = {"LOND": 7, "LATD": 7, "XDST": 4, "YDST": 4, "RNGE": 4}  # and otherwise 3
+_TOTALS_KEYS = ("GridSpacing", "AveragingRadius")  # the others of NUMBERS are for radials
 _DERIVED = ("XDST", "YDST")
+_HEAD_ROUNDING = 0.051  # degrees; a SeaSonde gives HEAD to a tenth
 _INVALID = 64  # the VFLG of a bad vector, for programs that read no QARTOD flag
 # QARTOD's name of each test, and how the names of its thresholds start.
 _QARTOD = {
@@ -105,9 +107,8 @@ def _one_map(result: xr.Dataset, suffix: str) -> xr.Dataset:
             f"These currents are {_KINDS[fitting][0]}, and a {suffix} file holds "
             f"{_KINDS[suffix][0]}. Write them as {fitting}."
         )
-    if "latitude" not in result.coords or not {"radar_latitude", "origin_latitude"} & {
-        *result.attrs
-    }:
+    placed = "radar_latitude" in result.attrs or "origin_latitude" in result.attrs
+    if not placed or "latitude" not in result.coords:
         raise InputError(
             f"A {suffix} file needs the radar's position, which these currents lack. Give "
             "it (latitude_deg and longitude_deg in a scenario), or use .nc."
@@ -130,8 +131,7 @@ def _one_map(result: xr.Dataset, suffix: str) -> xr.Dataset:
 
 def _rows(result: xr.Dataset, main: str) -> Any:
     """A function that gives any variable at the places that have a current."""
-    filled = result[main].notnull()
-    return lambda values: values.variable.set_dims(filled.sizes).values[filled.values]
+    return functools.partial(values_where, chosen=result[main].notnull())
 
 
 def _carried(result: xr.Dataset, rows: Any, known: dict[str, columns.Column]) -> dict[str, Any]:
@@ -150,12 +150,8 @@ def _offsets(origin: Position, table: dict[str, Any]) -> tuple[dict[str, Any], A
         cells = Position(latitude=table["LATD"], longitude=table["LOND"])
         distance, bearing, arrival = origin.route_to(cells)
     east, north = _components(distance / 1e3, bearing)
-    return {
-        "XDST": east,
-        "YDST": north,
-        "RNGE": (distance / 1e3).round(4),
-        "BEAR": bearing.round(3),
-    }, arrival
+    polar = {"RNGE": (distance / 1e3).round(4), "BEAR": bearing.round(3)}
+    return {"XDST": east, "YDST": north} | polar, arrival
 
 
 def _components(size: Any, bearing: Any) -> tuple[Any, Any]:
@@ -177,8 +173,8 @@ def _radials(result: xr.Dataset) -> dict[str, Any]:
         table["SPRC"] = np.rint(cell).astype(int)
     normal = rows(result["normal"]) if "normal" in result.coords else arrival
     table["HEAD"] = compass(normal + 180)
-    # A SeaSonde rounds HEAD to a tenth of a degree, but only after it has found the components.
-    exact = np.where(np.abs(turn(arrival, normal)) < 0.051, arrival, normal)
+    # A SeaSonde rounds HEAD only after it has found the components.
+    exact = np.where(np.abs(turn(arrival, normal)) < _HEAD_ROUNDING, arrival, normal)
     parts = _components(table["VELO"], (exact if _rounded(normal, 1) else normal) + 180)
     table["VELU"], table["VELV"] = np.round(parts, 3) if _rounded(table["VELO"], 3) else parts
     for column in ("ERSC", "ERTC"):
@@ -186,19 +182,18 @@ def _radials(result: xr.Dataset) -> dict[str, Any]:
     outside = 0
     if "qc_tests" in result:
         flags = {test: rows(result["qc_tests"].sel(test=test)).astype(int) for test in _QARTOD}
-        table |= {str(current_map.TESTS[test]): values for test, values in flags.items()}
+        table |= {str(TESTS[test]): values for test, values in flags.items()}
         table["PRIM"] = rows(result["qc_flag"]).astype(int)
-        outside = columns.OUTSIDE * (flags["location"] == qc.BAD)
+        outside = OUTSIDE * (flags["location"] == qc.BAD)
     table.setdefault("VFLG", outside)
     first = _RADIAL.split() + ["SPRC"] * ("SPRC" in table)
     return dict.fromkeys(first, np.nan) | table
 
 
 def _totals(result: xr.Dataset) -> dict[str, Any]:
-    rows, attrs = _rows(result, "eastward_current"), result.attrs
+    rows = _rows(result, "eastward_current")
     table = _carried(result, rows, columns.TOTALS)
-    origin = Position(latitude=attrs["origin_latitude"], longitude=attrs["origin_longitude"])
-    table |= _offsets(origin, table)[0]
+    table |= _offsets(position_of(result.attrs, "origin_"), table)[0]
     table["VELO"] = np.hypot(table["VELU"], table["VELV"]).round(3)
     table["HEAD"] = compass(np.degrees(np.arctan2(table["VELU"], table["VELV"])).round(3))
     flag = rows(result["qc_flag"]).astype(int)
@@ -226,11 +221,8 @@ def _keys(attrs: dict[str, Any], kind: str) -> Iterator[str]:
     if kind != "totals":
         yield f"%PatternType: {attrs.get('pattern_type', 'unknown').title()}"
     for key, (name, factor, unit) in NUMBERS.items():
-        if (
-            name in attrs
-            and key != "RangeResolutionMeters"
-            and (unit == " km") == (kind == "totals")
-        ):
+        fits = (key in _TOTALS_KEYS) == (kind == "totals") and key != "RangeResolutionMeters"
+        if fits and name in attrs:
             yield f"%{key}: {attrs[name] / factor:.10g}{unit}"
     if "manufacturer" in attrs:
         yield f"%% The currents were read from a file of {_word(attrs['manufacturer'])}"
@@ -248,7 +240,7 @@ def _test_lines(result: xr.Dataset) -> Iterator[str]:
             for key, value in limits.items()
             if key.startswith(word) and value is not None
         ]
-        column = current_map.TESTS[test]
+        column = TESTS[test]
         yield (
             f"%QCTest: qc_qartod_{name} ({column}) - Thresholds=[{' '.join(given) or 'N/A'}] in SI "
             f"units and degrees: See results in column {column}"
@@ -290,10 +282,8 @@ def _site_table(result: xr.Dataset) -> Iterator[str]:
     yield from _table_keys(
         "MRGS src3", ["SNDX", "SITE", "OLAT", "OLON"], result.sizes["site"], " 2"
     )
-    sites = zip(
-        *(result[f"site{part}"].values for part in ("", "_latitude", "_longitude")), strict=True
-    )
-    for number, (name, latitude, longitude) in enumerate(sites, 1):
+    sites = result["site"].values, result["site_latitude"].values, result["site_longitude"].values
+    for number, (name, latitude, longitude) in enumerate(zip(*sites, strict=True), 1):
         yield f'% {number:4} "{_word(name)}" {latitude:11.7f} {longitude:12.7f}'
     yield "%TableEnd: 2"
 

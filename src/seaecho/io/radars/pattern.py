@@ -21,6 +21,7 @@ from seaecho.radar.crossed_loop import ideal_loops, pattern_dataset
 
 _MOST_BYTES, _MOST_ANGLES = 2**22, 3601
 _ARRAYS = 9
+_SAME_AXIS = 0.5  # degrees; axes so close are taken to be the same
 _IDEAL = 0.01  # the most that ideal loops stray, as a share of their gain; real ones stray by 0.2
 
 
@@ -74,10 +75,10 @@ def read_pattern(
         axis, gains = ideal
         bearing = attrs.pop("antenna_bearing", 0.0)
         # The maker's loop 1 points north, whatever bearing the file's angles are counted from.
-        if "site" in attrs and bearing and abs(turn(bearing, axis)) > 0.5:
+        if "site" in attrs and bearing and abs(turn(bearing, axis)) > _SAME_AXIS:
             attrs["antenna_bearing"] = bearing - axis
         angle = angle - axis
-        if axis and np.ptp(angle) - np.diff(angle).min() >= 360:
+        if axis and np.ptp(angle) - np.diff(angle).min() >= 360:  # a whole circle starts at 180
             angle = np.sort(-turn(-angle, 0))[::-1]
         if axis or phases is not None or amplitudes is not None:
             phases = np.angle(gains, deg=True) if phases is None else phases
@@ -94,17 +95,19 @@ def _ideal_fit(
     angle: np.ndarray, loops: np.ndarray, bearing: float
 ) -> tuple[float, np.ndarray] | None:
     """The axis α and the complex gains g, if the loops are g₁ cos(θ − α) and g₂ sin(θ − α)."""
-    (a, _), (b, _) = fit = np.linalg.lstsq(ideal_loops(angle), loops)[0]
-    axis = round(
-        math.degrees(math.atan2(2 * (a * b.conj()).real, abs(a) ** 2 - abs(b) ** 2)) / 2, 1
-    )
+    fit = np.linalg.lstsq(ideal_loops(angle), loops)[0]
+    a, b = fit[:, 0]  # loop 1 is a cos θ + b sin θ, so tan 2α = 2 Re(a b*) / (|a|² − |b|²)
+    twice = math.atan2(2 * (a * b.conj()).real, abs(a) ** 2 - abs(b) ** 2)
+    axis = round(math.degrees(twice) / 2, 1)
     cos, sin = math.cos(math.radians(axis)), math.sin(math.radians(axis))
     gains = np.round((fit * [[cos, -sin], [sin, cos]]).sum(axis=0), 3)
     if not (np.abs(loops - gains * ideal_loops(angle - axis)) < _IDEAL * np.abs(gains)).all():
         return None
     # Half a turn is the same as reversing both loops. Where they have phases, so that their sign
     # says nothing, the axis is the one that the file's angles start from, or else north.
-    known = [x for x in (0, bearing) if gains.imag.any() and abs(turn(2 * axis, 2 * x)) < 1]
+    known = [
+        x for x in (0, bearing) if gains.imag.any() and abs(turn(2 * axis, 2 * x)) < 2 * _SAME_AXIS
+    ]
     reverse = abs(turn(axis, known[0])) > 90 if known else gains[0].real < 0
     return (axis + 180, -gains) if reverse else (axis, gains)
 

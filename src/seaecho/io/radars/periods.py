@@ -12,7 +12,7 @@ from seaecho.errors import InputError, ValidityWarning
 from seaecho.io.radars import wera
 from seaecho.io.radars.read import read_header
 from seaecho.io.text import Files, matching
-from seaecho.measured.clock import clock_windows
+from seaecho.measured.clock import clock_windows, in_seconds
 
 # A WERA file may hold only half a minute, so by default those that follow on are joined.
 _USUAL_RECORD, _LONGEST_GAP = 1200.0, 120.0  # seconds
@@ -93,7 +93,7 @@ def _scanned(paths: list[Path]) -> tuple[list[_File], list[str]]:
         except InputError as error:
             faults.append(str(error))
             continue
-        start = float((header.time - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+        start = float(in_seconds(header.time))
         end = start + header.duration * (header.setup["title"] == wera.TITLE)
         grid = hash(tuple(header.setup.get(name) for name in _GRID))
         found.append(_File(start, end, path, grid, hash(tuple(header.setup.values()))))

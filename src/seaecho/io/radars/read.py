@@ -121,11 +121,13 @@ def _echo_headers(paths: list[Path]) -> list[Header]:
 
 def _position(headers: list[Header]) -> dict[str, float]:
     """The first position that any of the files holds."""
-    first, *others = [header for header in headers if header.position] or headers
-    for name in ("latitude", "longitude") if first.position else ():
-        if moved := [
-            h for h in others if abs(h.position[name] - first.position[name]) > _SAME_PLACE
-        ]:
+    placed = [header for header in headers if header.position]
+    if not placed:
+        return {}
+    first = placed[0]
+    for name in ("latitude", "longitude"):
+        moved = [x for x in placed if abs(x.position[name] - first.position[name]) > _SAME_PLACE]
+        if moved:
             warn(f"{moved[0].path} has another {name} than {first.path.name}, whose own is used.")
     return first.position
 

@@ -40,8 +40,8 @@ MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", 
 _USUAL_SPACING, _POSSIBLE_SPACING = (0.25, 0.7), (0.2, 0.8)
 # In range cells. The header's OFFSET is rounded to a tenth, and cables add a few at most.
 _LEAST_OFFSET, _OFFSET_DOUBT, _MOST_OFFSET_ERROR = 0.005, 0.25, 5
-_CLEARLY_SHARPER = 1.05
-_CHIRPS_TO_FOCUS, _ECHOES_PER_CELL = 512, 8
+_CLEARLY_SHARPER = 1.05  # the ratio of power by which the unusual sign must focus better; empirical
+_CHIRPS_TO_FOCUS, _ECHOES_PER_CELL = 512, 8  # the first chirps and the strongest bins tell the sign
 
 
 class NoiseRecordError(InputError):

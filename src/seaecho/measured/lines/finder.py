@@ -29,6 +29,9 @@ _PHILLIPS = 0.0081  # the level of a saturated sea (Pierson and Moskowitz 1964)
 _SMOOTHING = 5  # bins; enough to steady a spectrum of a few averages, and wider than a ship
 _NEIGHBOURS = 5  # range cells, more than a ship or a layer of the ionosphere fills
 _PAIRING = 0.1  # of the Bragg frequency; the peaks of two spread lines may differ by so much
+NOISE_SHARE = 0.25  # of the bins hold only noise, even where fast currents spread the lines widely
+_CONTINUUM_SHARE = 0.1  # of the bins on each side of a line lie under its second order
+_LEAST_FADING = 2.0  # the ratio by which the sea's echo must fall, to be told from interference
 _DENSEST_SIDEBAND = 10.0  # of the line's power, per hertz; a higher sea only widens its sidebands
 _BETWEEN, _BETWEEN_SHARE = 0.6, 0.1  # of f_B and of the lines' power; the second order about zero
 # Ratios of powers. The first three are a SeaSonde's usual settings.
@@ -75,7 +78,8 @@ def find_line_bins(
     """
     step = doppler[1] - doppler[0]
     smooth = smoothed(power)
-    noise = np.fmax(_quantile(smooth, 0.25), 1e-20 * np.nanmax(smooth, initial=1e-200))
+    tiny = 1e-20 * np.nanmax(smooth, initial=1e-200)  # for a simulation that has no noise
+    noise = np.fmax(quantile(smooth, NOISE_SHARE), tiny)
     floor = np.fmax(noise, _steady_interference(smooth, ranges))
 
     # From here on the last two axes are the line, and the shift from its place in still water.
@@ -97,10 +101,10 @@ def find_line_bins(
     echo = _Echo(shifts, around_lines(power), around_lines(smooth), around_lines(floor), ranges)
     sought = np.abs(shifts) <= largest
     main = _main_branch(echo, sought, _PAIRING * bragg, apart)
-    joined = _run_about(main.peak, echo.smooth < _OVER_FLOOR * echo.floor)
+    joined = _run_about(main.peak, echo.smooth < _OVER_FLOOR * echo.floor)  # unbroken by noise
     hidden = np.isnan(echo.smooth) & heard & sought & joined.any(axis=-2, keepdims=True)
-    plain = ~_sidebands_could_explain(echo, main, hidden, float(bragg.max()))
-    lines = (main.bins | _other_branches(echo, plain & main.shows)) & sought
+    no_sideband = ~_sidebands_could_explain(echo, main, hidden, float(bragg.max()))
+    lines = (main.bins | _other_branches(echo, no_sideband & main.shows)) & sought
     strong = echo.smooth > np.fmax.reduce(main.top, axis=-2, keepdims=True) / _FAINTEST
     at_sea = joined | (echo.paired_height > _OVER_FLOOR)
     # Where both lines are masked, their sidebands would be all that a bearing has.
@@ -113,13 +117,13 @@ def find_line_bins(
         anywhere = _main_branch(echo, np.ones_like(sought), _PAIRING * bragg, apart)
         missed = anywhere.found.all(-2, keepdims=True) & (anywhere.top > _NULL * main.top)
         missed = np.asarray(missed.all(axis=-2, keepdims=True))
-        cut = main.bins & ~sought & plain & (echo.smooth > main.top / _NULL)
+        cut = main.bins & ~sought & no_sideband & (echo.smooth > main.top / _NULL)
         beyond = (missed | cut).any(axis=(-1, -2))
         lines, possible = lines & ~missed, possible & ~missed
     return LineBins(
         lines=on_bins(lines),
         possible=on_bins(possible),
-        sure=on_bins(lines & plain),
+        sure=on_bins(lines & no_sideband),
         floor=np.broadcast_to(floor, power.shape),
         top=main.top[..., 0],
         found=main.found[..., 0],
@@ -129,7 +133,11 @@ def find_line_bins(
 
 
 class _Echo:
-    """Spectra about both lines, as (..., 2, shifts)."""
+    """Spectra about both lines, as (..., 2, shifts).
+
+    A bin's `height` is its ratio to the second order beside its line. `paired_height` is what both
+    lines reach at that shift, and `lasting_height` is what it keeps through neighbouring cells.
+    """
 
     def __init__(
         self,
@@ -142,7 +150,8 @@ class _Echo:
         self.shifts, self.power, self.smooth, self.floor = shifts, power, smooth, floor
         # Smoothing carries a steep edge into bins that hold no echo of their own.
         self.loud = (smooth > _OVER_FLOOR * floor) & (power > _OVER_FLOOR / 2 * floor)
-        below, above = (_quantile(half, 0.1) for half in np.array_split(smooth, 2, axis=-1))
+        halves = np.array_split(smooth, 2, axis=-1)
+        below, above = (quantile(half, _CONTINUUM_SHARE) for half in halves)
         self.continuum = np.fmax(np.where(shifts < 0, below, above), floor)
         # A line falls away on both sides, which the flank of a hump about zero Doppler does not.
         height = smooth / np.fmax(np.fmax(below, above), floor)
@@ -189,7 +198,7 @@ def _main_branch(echo: _Echo, sought: np.ndarray, pairing: np.ndarray, apart: fl
     ends = (line < foot) | (dip & (line < top / _NULL))
     inside = _run_about(peak, ends) & (echo.power > foot / 2)
     if echo.has_neighbours:
-        # A faint line counts if it carries on one that was plain in the nearer cells.
+        # A faint line counts if it carries on one that was found in the nearer cells.
         found &= paired | (lasting > _PROMINENCE)
         nearer = np.logical_or.accumulate((inside & found).any(axis=-2, keepdims=True))
         found |= (lasting > _OVER_FLOOR) & np.take_along_axis(nearer, peak, -1)
@@ -211,6 +220,7 @@ def _sidebands_could_explain(
     excess = np.fmax(echo.smooth - echo.floor, 0)
     # A `hidden` part of a line may be far stronger than what shows.
     sources = np.where(hidden, _NULL * excess.max(axis=(-1, -2), keepdims=True), excess)
+    # The most that all the bins' sidebands can add up to, by a convolution.
     size = next_fast_len(2 * shifts.size)
     apart = step * np.minimum(np.arange(size), size - np.arange(size))
     share = _PHILLIPS * bragg**4 / (2 * np.maximum(apart, LONGEST_WAVE) ** 5)
@@ -219,6 +229,7 @@ def _sidebands_could_explain(
     sources = np.maximum(sources, sources[..., ::-1, :] / LOPSIDED)
     bound = irfft(rfft(sources, size) * rfft(share), size)[..., : shifts.size]
 
+    # The twin is the highest level near the bin's mirror image in the main branch.
     weights = np.where(main.bins, excess, 0).sum(axis=-2, keepdims=True)
     centre = (weights @ shifts) / np.maximum(weights.sum(axis=-1), 1e-300)
     mirror = np.round((2 * centre[..., None] - shifts - shifts[0]) / step).astype(int)
@@ -232,16 +243,16 @@ def _sidebands_could_explain(
     return excess < np.maximum(np.minimum(bound, LOPSIDED * twin), between * middle)
 
 
-def _other_branches(echo: _Echo, plain: np.ndarray) -> np.ndarray:
+def _other_branches(echo: _Echo, no_sideband: np.ndarray) -> np.ndarray:
     """The runs of bins that are no sidebands, and that are no ships either.
 
     Such a run is in both lines; or else it is wider than a ship, and runs on through the cells.
     """
-    loud = plain & echo.loud & (echo.height > _OVER_FLOOR)
+    loud = no_sideband & echo.loud & (echo.height > _OVER_FLOOR)
     edges = np.diff(loud, axis=-1, prepend=False, append=False)
     starts, stops = np.reshape(np.flatnonzero(edges), (-1, 2)).T
     lengths = stops - starts
-    first = np.cumsum(lengths) - lengths
+    first = np.cumsum(lengths) - lengths  # where each run starts among the loud bins
 
     def over_runs(reduce: np.ufunc, values: np.ndarray) -> np.ndarray:
         return reduce.reduceat(values[loud], first) if first.size else np.empty(0)
@@ -262,10 +273,11 @@ def _steady_interference(smooth: np.ndarray, ranges: np.ndarray | None) -> np.nd
     """
     if ranges is None or ranges.size < 2 * _NEIGHBOURS:
         return np.zeros(smooth.shape[-1])
+    # The farthest quarter of the ranges is held against the last in which the sea is much louder.
     groups = np.array_split(np.arange(ranges.size), 4)
     levels = np.array([np.sort(smooth[group], axis=0)[group.size // 2] for group in groups])
     fading = np.array([(ranges[groups[-1]].mean() / ranges[group].mean()) ** 3 for group in groups])
-    if not (apart := np.flatnonzero(fading > 2)).size:
+    if not (apart := np.flatnonzero(fading > _LEAST_FADING)).size:
         return np.zeros(smooth.shape[-1])
     steady = levels[apart[-1]] < math.sqrt(fading[apart[-1]]) * levels[-1]
     return np.where(steady, levels.min(axis=0), 0)
@@ -280,8 +292,8 @@ def smoothed(power: np.ndarray, bins: int = _SMOOTHING) -> np.ndarray:
     return total / np.where(usable, uniform_filter1d(usable * 1.0, bins, axis=-1), np.nan)
 
 
-def _quantile(power: np.ndarray, share: float) -> np.ndarray:
-    """The level beneath the lines, even where fast currents spread them over most of the bins."""
+def quantile(power: np.ndarray, share: float) -> np.ndarray:
+    """The level under which this share of each spectrum's bins lie, masked bins aside."""
     known = np.isfinite(power).sum(axis=-1, keepdims=True)
     return np.take_along_axis(np.sort(power, axis=-1), (share * known).astype(int), axis=-1)
 

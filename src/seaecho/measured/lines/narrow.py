@@ -32,8 +32,9 @@ _PAST_ECHO = 2.1  # Bragg frequencies, beyond which a spectrum is smooth enough 
 _DYNAMIC_RANGE = 1e-5  # per hertz, of the stronger line's power; whatever is weaker counts as noise
 _FAINTEST = 1e-3  # of the highest bin; a sideband and a sidelobe's line below it make no pair
 _LOUD = 0.03  # of that bin; a smoothed line is higher, unless a ship outshines it
-_CHANCE = 1e-3  # that noise alone lifts a bin enough to have a say in the lines' place
-_MARGIN = 1.5  # by which a line beats the square of that chance, since the noise is only estimated
+_CHANCE = 1e-3  # that noise alone lifts a bin enough for the finder to see it
+_FALSE_LINE = _CHANCE**2  # the chance that noise alone is taken for a line
+_MARGIN = 1.5  # the ratio by which a line must beat such noise, whose level is only estimated
 _STRETCHES = 16  # of the axis, of which some hold only noise
 
 
@@ -232,9 +233,10 @@ def _placed(
     strong = next(iter(sides.values()), None)
 
     def shows(line: Profile) -> bool:
+        """Whether its highest bin, or its highest mean of `bins`, stands clear of the noise."""
         level = _MARGIN * (noise if strong and strong.is_hump else line.pedestal)
         tops = {1: line.power[np.abs(line.offset) <= line.gap].max(), bins: line.peak + noise}
-        return any(top > level * scatter.upper_quantile(_CHANCE**2, n) for n, top in tops.items())
+        return any(top > level * scatter.upper_quantile(_FALSE_LINE, n) for n, top in tops.items())
 
     sides = {side: line for side, line in sides.items() if shows(line) and line.falls_away}
     if found.beyond and not found.lines.any():

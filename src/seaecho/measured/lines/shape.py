@@ -17,7 +17,7 @@ from seaecho.measured.lines.finder import LONGEST_WAVE, LOPSIDED
 from seaecho.measured.scatter import BinScatter
 
 ONE_BIN = 0.45  # bins; the standard deviation that the bins themselves give a line
-_ONE_DEVIATION = 0.34  # of a Gaussian lies within one standard deviation on each side
+_ONE_DEVIATION = 0.34  # the share of a Gaussian within one standard deviation on each side
 _LINE_END = 3  # standard deviations from its centre, or as many bins
 # The others are empirical.
 SLOPE = 0.012  # Hz, over which a line falls from its foot into the sidebands
@@ -27,6 +27,7 @@ _FOOT, _SHOULDER = 1 / 30, 1 / 4  # of a line's peak: where it ends, and where i
 # The echo of a sea high enough to hide its lines is wider than this at its foot: the phase that the
 # long waves give is then over a radian, and they have periods under 16 s.
 _WIDEST_LINE = 0.35  # Hz
+_PASSES = 3  # that close in on a sharp line, so that the noise beside it does not count
 _EDDIES = 0.05  # m/s; the usual standard deviation of the current over a patch
 
 
@@ -129,19 +130,18 @@ def _spread(lines: list[Profile], bragg: float, *, wide: bool) -> Outline | None
     # Another current shows in both lines, and a ship beside only one.
     in_both = np.all([np.interp(strong.offset, x.offset, x.sure) > 0 for x in lines], axis=0)
     apart = np.abs(strong.offset) > max(_AROUND / 2, strong.gap)
-    branches = strong.offset[
-        in_both & apart & (strong.excess > _FOOT * strong.peak) & bool(lines[1:])
-    ]
+    branches = strong.offset[in_both & apart & (strong.excess > _FOOT * strong.peak)]
+    if len(lines) < 2:
+        branches = branches[:0]
     if np.ptp(body) > min(_WIDEST_LINE, bragg):
         # A high sea's own echo leans to one side too, but only far from its line.
         body, flanks = strong.above(_SHOULDER), flanks[np.abs(flanks) < _WIDEST_LINE / 2]
         if not flanks.size:
             return None
     else:  # no sideband outshines a narrow line
-        higher = lines[-1].offset[lines[-1].excess > lines[-1].peak]
-        flanks = np.append(
-            flanks, np.intersect1d(higher[abs(higher) < SWELL], lines[-1].above(_FOOT))
-        )
+        weak = lines[-1]
+        higher = weak.offset[(weak.excess > weak.peak) & (np.abs(weak.offset) < SWELL)]
+        flanks = np.append(flanks, np.intersect1d(higher, weak.above(_FOOT)))
     if not (wide or flanks.size or branches.size):
         return None
     joined = np.append(body, flanks)
@@ -169,7 +169,7 @@ def _sharp(lines: list[Profile]) -> Outline:
 def _centre(line: Profile) -> tuple[float, float, float]:
     """A sharp line's centre, the variance of that, and the line's standard deviation."""
     centre, reach, pedestal = 0.0, line.gap, line.pedestal
-    for _ in range(_LINE_END):  # close in on the line, so that the noise beside it does not count
+    for _ in range(_PASSES):
         near = np.abs(line.offset - centre) <= reach
         x, total = line.offset[near], line.power[near]
         excess = np.maximum(total - pedestal, np.finfo(float).eps * pedestal)

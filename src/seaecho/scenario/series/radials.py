@@ -14,9 +14,11 @@ from seaecho.errors import InputError
 from seaecho.io.lluv.cells import numbered
 from seaecho.io.lluv.read import read_maps, series_of, unlike
 from seaecho.io.text import matching
-from seaecho.measured.current_map import map_variable
+from seaecho.measured.current_map import time_variable
+from seaecho.runner.live import Across
+from seaecho.runner.series import Times
 from seaecho.scenario.schema import Scenario
-from seaecho.scenario.series.times import Across, Times, over_periods, over_times, stored_in
+from seaecho.scenario.series.times import over_periods, over_times, stored_in
 from seaecho.scenario.tables.measured import Measured
 
 
@@ -67,10 +69,11 @@ def lluv_series(scenario: Scenario, store: Path | None, scheduler: str | None) -
     series, faults = series_of(matching(table.file))
     if not series:
         raise InputError(faults[0])
-    (found, cells), *others = series
-    if others:
+    found, cells = series[0]
+    if series[1:]:
+        others, _ = series[1]
         raise InputError(
-            f"{unlike(others[0][0][0], found[0])} Run radials once for each link, with a narrower "
+            f"{unlike(others[0], found[0])} Run radials once for each link, with a narrower "
             "pattern in file. totals takes several."
         )
     if found[0].kind == "totals":
@@ -84,7 +87,7 @@ def lluv_series(scenario: Scenario, store: Path | None, scheduler: str | None) -
         else:
             headers.append(header)
     times = Times(
-        time=map_variable("time", "time", np.array([header.time for header in headers], "M8[ns]")),
+        time=time_variable([header.time for header in headers]),
         sources=[[header.path] for header in headers],
         read=lambda n: read_maps([headers[n]], cells),
         faults=faults,

@@ -10,11 +10,14 @@ import xarray as xr
 from seaecho.errors import InputError, warn
 from seaecho.io.lluv import ctf
 from seaecho.io.measured.series import SpectrumSeries
+from seaecho.measured.clock import nearest_times
 from seaecho.measured.spectrum import MeasuredSpectrum
 from seaecho.retrieval.retrieve import retrieve
+from seaecho.runner.live import Across
+from seaecho.runner.series import Times
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.series.arguments import radar_arguments, theory_arguments
-from seaecho.scenario.series.times import Across, Times, over_periods, over_times
+from seaecho.scenario.series.times import over_periods, over_times
 
 _SAME_TIME = np.timedelta64(10, "m")  # radars that share a band take turns
 
@@ -77,15 +80,11 @@ def _matched(looks: list[SpectrumSeries]) -> tuple[np.ndarray, np.ndarray]:
         )
     if not dated:
         return time, np.tile(np.arange(time.size)[:, None], len(looks))
-
-    def nearest(times: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-        return np.searchsorted(times[:-1] + np.diff(times) / 2, wanted)
-
-    places = np.column_stack([nearest(look.times, time) for look in looks])
+    places = np.column_stack([nearest_times(look.times, time) for look in looks])
     shared = np.ones(time.size, bool)
     for look, place in zip(looks, places.T, strict=True):
         shared &= np.abs(look.times[place] - time) <= _SAME_TIME
-        shared &= nearest(time, look.times[place]) == np.arange(time.size)
+        shared &= nearest_times(time, look.times[place]) == np.arange(time.size)
     if not shared.any():
         raise InputError(
             f"At no time do all the looks have a spectrum within {_SAME_TIME} of the first look's. "

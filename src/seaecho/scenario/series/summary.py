@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from seaecho.measured.qc import BAD, GOOD, MEANINGS, SUSPECT, reason_counts
+from seaecho.measured.clock import time_labels
+from seaecho.measured.qc import flag_counts, reason_counts
 from seaecho.retrieval.report.verdict import without_bad
 from seaecho.scenario.series.arguments import QUANTITIES, theory_in_words, theory_summary
+from seaecho.scenario.series.times import times_summary
 from seaecho.scenario.summary import Summary, aligned, counted, number, shown
 
 _COLUMNS = {name: each for name, each in QUANTITIES.items() if not name.startswith("current")}
@@ -16,36 +18,30 @@ _MOST_ROWS = 12
 
 def series_summary(result: xr.Dataset) -> Summary:
     """An array's figures are the medians of its cells. What is bad is only counted."""
-    time, cells = result["time"].values, result["hs"].dims[1:]
     result = without_bad(result)
     rows = result[[*_COLUMNS, "hs_interval", "reason"]].isel(time=slice(_MOST_ROWS)).compute()
-    labels = np.datetime_as_string(time, "s", "UTC") if time.dtype.kind == "M" else time
-    hs, flags = result["hs"].to_series().dropna(), result["qc_flag"].values
+    hs = result["hs"].to_series().dropna()
     return {
         **theory_summary(result),
         "site": result.attrs.get("site"),
         "files": int(result.attrs["files"]),
-        "skipped_files": result.attrs["skipped_files"].splitlines(),
-        "times": time.size,
-        "failed_times": int((result["reason"].values != "").sum()),
-        "first_time": labels[0].item(),
-        "last_time": labels[-1].item(),
-        "cells": {dim: result.sizes[dim] for dim in cells},
+        **times_summary(result, "times"),
+        "cells": {dim: result.sizes[dim] for dim in result["hs"].dims[1:]},
         "results": result["hs"].size,
         "with_waves": hs.size,
         "median_hs_m": number(hs.median()),
         "min_hs_m": number(hs.min()),
         "max_hs_m": number(hs.max()),
         "flags": reason_counts(result["quality_flags"]),
-        "qc": {MEANINGS[flag]: int((flags == flag).sum()) for flag in (GOOD, SUSPECT, BAD)},
+        "qc": flag_counts(result["qc_flag"]),
         "qc_reasons": reason_counts(result["qc_reasons"]),
         "first_results": [
             {
-                "time": labels[n].item(),
+                "time": label,
                 **{key: _median(rows[name][n]) for name, (key, *_) in _COLUMNS.items()},
                 "hs_interval_m": [_median(rows["hs_interval"][n, ..., end]) for end in (0, 1)],
             }
-            for n in range(rows.sizes["time"])
+            for n, label in enumerate(time_labels(rows["time"].values))
         ],
     }
 
@@ -95,6 +91,7 @@ def series_table(result: xr.Dataset) -> xr.Dataset:
     if "range" in result["hs"].dims:
         columns["normal_current_ms"] = result["normal_current"]
     flags = ["quality_flags", "reason", "qc_flag", "qc_reasons"]
-    flags += ["current_qc_flag"] * ("current_speed_ms" in columns or "normal_current_ms" in columns)
+    if "current_speed_ms" in columns or "normal_current_ms" in columns:
+        flags.append("current_qc_flag")
     table = xr.Dataset(columns | {name: result[name] for name in flags})
     return table.rename(range="range_m") if "range" in table.dims else table

@@ -11,6 +11,7 @@ import xarray as xr
 
 from seaecho.compiled import CORES
 from seaecho.errors import InputError, warn
+from seaecho.measured.clock import time_labels
 from seaecho.results import cf_encoded, plain
 from seaecho.runner.folder import is_vacant, reclaim
 from seaecho.runner.live import Across
@@ -20,12 +21,13 @@ from seaecho.runner.study import digests
 from seaecho.scenario.identity import identity, named_files
 from seaecho.scenario.load import tables_of
 from seaecho.scenario.schema import Scenario
+from seaecho.scenario.summary import Summary
 from seaecho.scenario.tables.measured import Measured
 from seaecho.scenario.verb import TIMES_CHECK
 
-__all__ = ["Across", "Times", "over_periods", "over_times", "radar_table", "stored_in"]
-
-_MOST_PROCESSES, _FITS_TO_A_PROCESS = 8, 6
+_MOST_PROCESSES = 8
+_FITS_TO_A_PROCESS = 6  # a further process pays for its start after about so many retrievals
+_SAME_FREQUENCY = 0.01  # a stated frequency that differs from the files' by a greater share is told
 
 
 def radar_table(scenario: Scenario, verb: str) -> Measured:
@@ -66,7 +68,7 @@ def over_periods(
     )
     result = over_times(scenario, times, function, store, scheduler, across=across)
     stated, found = scenario.radar.frequency_mhz, result.attrs["frequency"] / 1e6
-    if stated is not None and abs(stated / found - 1) > 0.01:
+    if stated is not None and abs(stated / found - 1) > _SAME_FREQUENCY:
         warn(f"radar.frequency_mhz is {stated:g}, but the files' own {found:.5g} MHz is used.")
     return result
 
@@ -118,7 +120,19 @@ def over_times(
     return cf_encoded(results.assign(text))
 
 
+def times_summary(result: xr.Dataset, name: str) -> Summary:
+    """What every summary of a series has. `name` is what it calls the times, such as "maps"."""
+    first, last = time_labels(result["time"].values[[0, -1]])
+    return {
+        "skipped_files": result.attrs["skipped_files"].splitlines(),
+        name: result.sizes["time"],
+        f"failed_{name}": int((result["reason"].values != "").sum()),
+        "first_time": first,
+        "last_time": last,
+    }
+
+
 def _processes(example: xr.Dataset, times: int) -> int:
-    """A retrieval uses one core. A further process pays for its start after a few of them."""
+    """A retrieval uses one core, so many of them get processes of their own."""
     fits = example["hs"].size if "hs" in example else 0
     return max(min(CORES, _MOST_PROCESSES, times, fits * times // _FITS_TO_A_PROCESS), 1)

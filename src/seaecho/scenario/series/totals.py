@@ -7,21 +7,19 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from seaecho.currents.network import Network
+from seaecho.currents.network import Network, Slot
 from seaecho.currents.sources import Pending, Source, from_dataset, from_files
 from seaecho.currents.totals import Combiner
 from seaecho.errors import InputError, held_warnings, warn
-from seaecho.geometry.position import Position
 from seaecho.io.text import matching
-from seaecho.measured.current_map import map_variable
+from seaecho.measured.current_map import position_of, time_variable
 from seaecho.measured.vector_map import vector_variable
 from seaecho.results import cf_encoded
+from seaecho.runner.series import Times, first_that_works
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.series.radials import map_of_spectra, quality_arguments
-from seaecho.scenario.series.times import Times, over_times, stored_in
+from seaecho.scenario.series.times import over_times, stored_in
 from seaecho.scenario.tables.measured import Measured
-
-_TRIALS = 24  # if so many periods fail, from all through a series, the fault is in the settings
 
 
 def combined_series(
@@ -50,18 +48,18 @@ def combined_series(
         faults += left_out
     network = Network(sources, faults)
     if stored is not None and "origin_latitude" in stored.attrs:  # its grid must not move
-        axes = ("latitude", "longitude")
-        options["origin"] = Position(**{axis: stored.attrs[f"origin_{axis}"] for axis in axes})
+        options["origin"] = position_of(stored.attrs, "origin_")
     combiner = Combiner(network, **options)
 
     def context(n: int) -> list[Path]:
-        needed = combiner.needed(network, n).values()
-        return network.files(
-            [x for *before, now in needed for x in before + network.spares.get(now, [])]
-        )
+        """The files of the maps that a time's own are tested against, or that they displace."""
+        slots: list[Slot] = []
+        for *before, now in combiner.needed(network, n).values():
+            slots += before + network.spares.get(now, [])
+        return network.files(slots)
 
     times = Times(
-        time=map_variable("time", "time", network.times),
+        time=time_variable(network.times),
         sources=[network.files([*slots.values()]) for slots in network.slots],
         context=list(map(context, range(network.times.size))),
         read=lambda n: combiner.work(network, n),
@@ -77,21 +75,13 @@ def _from_spectra(scenario: Scenario, table: Measured) -> tuple[list[Source], li
     """The maps of a radar's own files. The first that can be made shows where its cells are."""
     table.refuse_spectrum_keys()
     function, (periods, faults) = map_of_spectra(scenario, table), table.periods()
-    errors = []
-    for first in range(0, len(periods), len(periods) // _TRIALS + 1):
-        try:
-            with held_warnings():  # they come again at their own time
-                example = function(table.read_radar(periods[first]))
-            break
-        except InputError as error:
-            errors.append(error)
-    else:
-        raise errors[0]
-    source = from_dataset(example, str(table.file))._replace(
+    with held_warnings():  # they come again at their own time
+        example = first_that_works(lambda period: function(table.read_radar(period)), periods)
+    source = from_dataset(example, str(table.file))
+    places = [example[axis].values.ravel() for axis in ("latitude", "longitude")]
+    source = source._replace(
         times=np.array([period.time for period in periods], "M8[ns]"),
-        places=np.column_stack(
-            [example[axis].values.ravel() for axis in ("latitude", "longitude")]
-        ),
+        places=np.column_stack(places),
         files=[period.paths for period in periods],
         read=lambda n: Pending(table.read_radar(periods[n]), functools.partial(_named, function)),
         tested=False,  # not against the hour before

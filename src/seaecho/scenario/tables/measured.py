@@ -35,6 +35,7 @@ _RADAR_FILE_KEYS = (
     "transmitter_latitude_deg",
     "direct_cell",
 )
+_FILES_TRIED = 16  # from all through a series, to tell its kind
 _SPECTRUM_KEYS = ("variable", "doppler_variable", "scale", "receiver")
 
 
@@ -130,10 +131,12 @@ class Measured(Section):
             raise InputError(f"range_km is {list(self.range_km)}. Give the nearer range first.")
         if (loops := self.given("phases_deg", "amplitudes")) and not self.pattern_file:
             self.needs("antenna_bearing_deg", because=loops[0])
-        for site in ("", "transmitter_"):
-            axes = f"{site}latitude_deg", f"{site}longitude_deg"
-            if given := self.given(*axes, *["direct_cell"] * bool(site)):
-                self.needs(*axes, because=given[0])
+        receiver = "latitude_deg", "longitude_deg"
+        transmitter = "transmitter_latitude_deg", "transmitter_longitude_deg"
+        if given := self.given(*receiver):
+            self.needs(*receiver, because=given[0])
+        if given := self.given(*transmitter, "direct_cell"):
+            self.needs(*transmitter, because=given[0])
         if self.given("half_angle_deg"):
             self.needs("normal_deg", because="half_angle_deg")
 
@@ -163,7 +166,7 @@ class Measured(Section):
         from seaecho.io.text import matching, read_bytes
 
         paths = matching(self.file)
-        for path in paths[:: len(paths) // 16 + 1]:
+        for path in paths[:: len(paths) // _FILES_TRIED + 1]:
             with contextlib.suppress(InputError):
                 if recognises(read_bytes(path, limit=4096, head=True)):
                     return True
@@ -194,7 +197,7 @@ class Measured(Section):
 
     def read_radar(self, period: "Period") -> xr.Dataset:
         """The chosen range cells of one period's files."""
-        from seaecho.currents.radials import link_of
+        from seaecho.currents.cells import link_of_files
         from seaecho.io.radars.read import read_radar
 
         measured = read_radar(period.paths, **self.arguments("spacing_m", "range_offset_m"))
@@ -207,7 +210,7 @@ class Measured(Section):
             return measured
         ranges = measured["range"].values / 1e3
         if self.direct_cell is not None:
-            link = link_of(measured, self.pattern(), None, self.transmitter, self.direct_cell)
+            link = link_of_files(measured, self.pattern(), None, self.transmitter, self.direct_cell)
             ranges = link.ranges(measured) / 1e3
         if not (chosen := (ranges >= self.range_km[0]) & (ranges <= self.range_km[1])).any():
             raise InputError(

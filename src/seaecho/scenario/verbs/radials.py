@@ -19,6 +19,7 @@ from seaecho.measured.current_map import TITLE
 from seaecho.results import settings_of
 from seaecho.scenario.schema import Scenario
 from seaecho.scenario.series.radials import lluv_series, spectra_series
+from seaecho.scenario.series.times import times_summary
 from seaecho.scenario.summary import Summary, counted, number
 from seaecho.scenario.uses import Uses
 from seaecho.scenario.verb import Verb
@@ -40,13 +41,7 @@ def _compute(
 
 def _summary(result: xr.Dataset) -> Summary:
     current, ranges = qc.unless_bad(result, "normal_current"), result["range"].values / 1e3
-    times = np.datetime_as_string(result["time"].values[[0, -1]], "s", timezone="UTC")
-    reasons = result["qc_reasons"]
-    measures = {
-        "count": current.count(),
-        "square": (current**2).sum(),
-        **{word: (result["qc_flag"] == flag).sum() for flag, word in qc.MEANINGS.items()},
-    }
+    measures = {"count": current.count(), "square": (current**2).sum()}
     totals = xr.Dataset(measures).compute()  # in one pass over a store
     vectors, frequency = int(totals["count"]), result.attrs.get("frequency")
     return {
@@ -57,11 +52,7 @@ def _summary(result: xr.Dataset) -> Summary:
         "latitude_deg": result.attrs.get("radar_latitude"),
         "longitude_deg": result.attrs.get("radar_longitude"),
         "files": int(result.attrs["files"]),
-        "skipped_files": result.attrs["skipped_files"].splitlines(),
-        "maps": result.sizes["time"],
-        "failed_maps": int((result["reason"].values != "").sum()),
-        "first_time": str(times[0]),
-        "last_time": str(times[1]),
+        **times_summary(result, "maps"),
         "cells": result["normal"].size,
         "ranges": result.sizes.get("range"),
         "min_range_km": number(ranges.min(initial=np.inf)),
@@ -69,14 +60,14 @@ def _summary(result: xr.Dataset) -> Summary:
         "bearings": result.sizes.get("bearing"),
         "vectors": vectors,
         "rms_current_ms": number(np.sqrt(totals["square"] / vectors)) if vectors else None,
-        "flags": {word: int(totals[word]) for word in ("good", "suspect", "bad")},
-        "reasons": qc.reason_counts(reasons),
+        "flags": qc.flag_counts(result["qc_flag"]),
+        "reasons": qc.reason_counts(result["qc_reasons"]),
         **_antenna(result),
     }
 
 
 def _antenna(result: xr.Dataset) -> Summary:
-    """How many maps have each fault, and the loops as the last map that shows them has them."""
+    """How many maps have each fault, and the loops' latest amplitudes and phases."""
     if "antenna_faults" not in result:
         return {}
     facts: Summary = {"antenna_faults": qc.reason_counts(result["antenna_faults"])}
@@ -94,10 +85,9 @@ def _lines(summary: Summary) -> Iterator[str]:
         f"{'Elliptical' if summary['bistatic'] else 'Radial'} currents of {summary['site']}{band}"
         f"{method}, from {counted(summary['files'], 'file')}"
     )
-    if summary["latitude_deg"] is not None:
-        yield "  Receiver: latitude {latitude_deg:.4f}, longitude {longitude_deg:.4f}".format(
-            **summary
-        )
+    latitude, longitude = summary["latitude_deg"], summary["longitude_deg"]
+    if latitude is not None:
+        yield f"  Receiver: latitude {latitude:.4f}, longitude {longitude:.4f}"
     times = " to ".join(dict.fromkeys((summary["first_time"], summary["last_time"])))
     yield f"  {counted(summary['maps'], 'map')}: {times}"
     if summary["ranges"]:
@@ -112,10 +102,8 @@ def _lines(summary: Summary) -> Iterator[str]:
             f"cells; their rms is {summary['rms_current_ms']:.2f} m/s"
         )
     yield "  Flags: " + ", ".join(f"{count:,} {word}" for word, count in summary["flags"].items())
-    for heading, key in (
-        ("Reasons", "reasons"),
-        ("Maps with faults of the antenna", "antenna_faults"),
-    ):
+    headings = {"reasons": "Reasons", "antenna_faults": "Maps with faults of the antenna"}
+    for key, heading in headings.items():
         if counts := summary.get(key):
             yield f"  {heading}: " + ", ".join(f"{name} ({n:,})" for name, n in counts.items())
     if summary.get("loop_amplitudes"):

@@ -14,6 +14,7 @@ import xarray as xr
 from seaecho.io.lluv.write import FORMATS
 from seaecho.measured import qc, vector_map
 from seaecho.results import settings_of
+from seaecho.scenario.series.times import times_summary
 from seaecho.scenario.series.totals import combined_series
 from seaecho.scenario.summary import Summary, counted, number
 from seaecho.scenario.uses import Uses
@@ -23,36 +24,25 @@ from seaecho.scenario.verb import Verb
 def _summary(result: xr.Dataset) -> Summary:
     east, north = (qc.unless_bad(result, name).astype(float) for name in vector_map.COMPONENTS)
     variance = result["eastward_current_error"] ** 2 + result["northward_current_error"] ** 2
-    reasons, counts = result["qc_reasons"], result["radial_count"]
-    tests = dict(
-        zip(reasons.attrs["flag_meanings"].split(), reasons.attrs["flag_masks"], strict=True)
-    )
-    solved = result["eastward_current"].notnull()
+    solved, counts = result["eastward_current"].notnull(), result["radial_count"]
     measures = {
         "vectors": solved.sum(),
         "sound": east.count(),
         "squares": (east**2 + north**2).sum(),
         "error": variance.where(east.notnull()).sum(),
         "sites": ((counts > 0) & solved).sum([dim for dim in counts.dims if dim != "site"]),
-        **{name: (reasons & mask > 0).sum() for name, mask in tests.items()},
     }
     found = xr.Dataset(measures).compute()  # in one pass over a store
-    times = np.datetime_as_string(result["time"].values[[0, -1]], "s", timezone="UTC").tolist()
+    sites = zip(found["site"].values.tolist(), found["sites"].values.tolist(), strict=True)
     sound = int(found["sound"])
     return {
-        "vectors_of_sites": dict(
-            zip(found["site"].values.tolist(), found["sites"].values.tolist(), strict=True)
-        ),
-        "skipped_files": result.attrs["skipped_files"].splitlines(),
-        "maps": result.sizes["time"],
-        "failed_maps": int((result["reason"].values != "").sum()),
-        "first_time": times[0],
-        "last_time": times[1],
+        "vectors_of_sites": dict(sites),
+        **times_summary(result, "maps"),
         "points": solved.size // result.sizes["time"],
         "radius_km": settings_of(result)["radius"] / 1e3,
         "vectors": int(found["vectors"]),
         "bad_vectors": int(found["vectors"]) - sound,
-        "flags": {name: int(found[name]) for name in tests if found[name]},
+        "flags": qc.reason_counts(result["qc_reasons"]),
         "rms_speed_ms": number(np.sqrt(found["squares"] / sound)) if sound else None,
         "rms_error_ms": number(np.sqrt(found["error"] / sound)) if sound else None,
     }
