@@ -1,6 +1,7 @@
 """The budget of a real radar, and networks of sites."""
 
 import dataclasses
+import warnings
 
 import numpy as np
 import pytest
@@ -164,3 +165,12 @@ def test_a_radar_that_makes_no_sense_is_refused(changes, message):
 def test_a_random_surface_takes_one_transmitter():
     with pytest.raises(se.InputError, match="this radar has several"):
         se.random_surface(SEA, radar(transmitter=SITES), patch=PATCH)
+
+
+def test_equipment_that_gives_a_transmitter_nothing_is_warned_of():
+    site = se.Site(HOME, BEAM, equipment="array")
+    with pytest.warns(se.ValidityWarning, match="equipment of the transmitter has no effect"):
+        radar(transmitter=site)
+    with warnings.catch_warnings(action="error"):
+        radar(transmitter=site, receivers=[site])
+        dataclasses.replace(radar(transmitter=se.Site(HOME, equipment="array")))

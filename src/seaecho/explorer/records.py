@@ -62,9 +62,9 @@ class Records:
         return keys if alone else dict.fromkeys(self.free) | {"index": number}
 
     def moved(self, number: int, dim: Hashable, stop: int) -> int:
-        return int(
-            np.ravel_multi_index([*(self._at(number) | {dim: stop}).values()], self.cases.shape)
-        )
+        """The number of the record that differs from this one in being at `stop` along `dim`."""
+        at = self._at(number) | {dim: stop}
+        return int(np.ravel_multi_index(list(at.values()), self.cases.shape))
 
     @functools.lru_cache(maxsize=8)  # noqa: B019
     def axis(self, number: int, dim: Hashable) -> Axis:
@@ -80,9 +80,8 @@ class Records:
         return Axis(str(dim), list(map(str, varied.get(dim, range(self.cases.sizes[dim])))), at)
 
     def _at(self, number: int) -> dict[Hashable, int]:
-        return dict(
-            zip(self.cases.dims, map(int, np.unravel_index(number, self.cases.shape)), strict=True)
-        )
+        indices = np.unravel_index(number, self.cases.shape)
+        return dict(zip(self.cases.dims, map(int, indices), strict=True))
 
     def _labels(self, number: int, along: Hashable = None) -> dict[Hashable, xr.Variable]:
         at = {dim: n for dim, n in self._at(number).items() if dim != along}

@@ -68,11 +68,9 @@ _SMOOTHER = " The halved sea also roughens the paths, so the echo is stronger th
 
 def starts(path: Path | None = None) -> dict[str, Start]:
     """Each start by its label. The page opens on the first, which is the user's own if given."""
-    own = (
-        {f"Your scenario: {path.name}": functools.partial(from_file, path.absolute())}
-        if path
-        else {}
-    )
+    own: dict[str, Start] = {}
+    if path:
+        own[f"Your scenario: {path.name}"] = functools.partial(from_file, path.absolute())
     return {
         **own,
         "A bistatic radar": lambda: opened(checked_scenario(_FIRST)),

@@ -21,6 +21,8 @@ CurrentField = Current | Callable[[Position], Current | tuple[ArrayLike, ArrayLi
 DEEP = 1e5  # m; stands for deep water in an array of depths, in which infinity would give NaN
 # Bearings and distances in metres at which a radar's waters are sampled: quickly, and then finely.
 _SAMPLES = [(12, np.geomspace(3e3, 60e3, 8)), (180, np.geomspace(200, 400e3, 120))]
+_MOST_SAMPLES = 256  # of those places; enough for a median
+_CAUSE = "outside the file, or on its land"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -135,7 +137,7 @@ class Local:
     @property
     def current(self) -> Current | None:
         """The current at one place."""
-        return self.ocean.current and Current(speed=self.flow[0], toward=self.flow[1])  # type: ignore[return-value]
+        return Current(speed=self.flow[0], toward=self.flow[1]) if self.ocean.current else None
 
     @property
     def eastward_current(self) -> Any:
@@ -166,18 +168,21 @@ class Local:
             for name, part in parts.items()
         )
 
-    def warn_of_gaps(self, outcome: str) -> None:
-        """Say how many of the places have no value, and their `outcome`; refuse if none has."""
-        if (known := self.known).all():
-            return
-        cause = "outside the file, or on its land"
-        if not known.any():
+    def refuse_if_unknown(self) -> "Local":
+        """These places, unless the ocean has no value at any of them."""
+        if self.known.size and not self.known.any():
             raise InputError(
-                f"The ocean's {self.lacking} has no value where it is needed, which is {cause}. "
+                f"The ocean's {self.lacking} has no value where it is needed, which is {_CAUSE}. "
                 "Check the positions; `seaecho inspect` maps a file."
             )
-        share = Share(int((~known).sum()), known.size, "places")
-        warn(f"The ocean's {self.lacking} has no value{share}, {cause}. {outcome}", share=share)
+        return self
+
+    def warn_of_gaps(self, outcome: str) -> None:
+        """Say how many of the places have no value, and their `outcome`; refuse if none has."""
+        if not (known := self.refuse_if_unknown().known).all():
+            share = Share(int((~known).sum()), known.size, "places")
+            message = f"The ocean's {self.lacking} has no value{share}, {_CAUSE}. {outcome}"
+            warn(message, share=share)
 
     @cached_property
     def _flat(self) -> Position:
@@ -197,14 +202,15 @@ class Local:
 
 def as_ocean(sea: Any, *, current: CurrentField, depth: Any) -> Ocean:
     """The ocean that a map's arguments describe. One sea is its simplest case."""
-    ocean = Ocean(waves=None if isinstance(sea, Ocean) else sea, current=current, depth=depth)
     if not isinstance(sea, Ocean):
-        return ocean
-    unset = {"current": None, "depth": math.inf}
-    beside = {k: part for k, default in unset.items() if (part := getattr(ocean, k)) != default}
-    if twice := [name for name in beside if getattr(sea, name) != unset[name]]:
-        raise InputError(f"The ocean has a {twice[0]} of its own. Leave out {twice[0]}.")
-    return replace(sea, **beside)
+        return Ocean(waves=sea, current=current, depth=depth)
+    beside = Ocean(current=current, depth=depth)
+    for name, unset in (("current", None), ("depth", math.inf)):
+        if (part := getattr(beside, name)) != unset:
+            if getattr(sea, name) != unset:
+                raise InputError(f"The ocean has a {name} of its own. Leave out {name}.")
+            sea = replace(sea, **{name: part})
+    return sea
 
 
 def typical(ocean: Ocean, sites: Sequence[Position]) -> tuple[Sea, float]:
@@ -221,19 +227,13 @@ def typical(ocean: Ocean, sites: Sequence[Position]) -> tuple[Sea, float]:
         bearing = np.arange(count)[:, None] * (360 / count)
         around = [still.at(site.moved(bearing=bearing, distance=distance)) for site in sites]
         if (here := Local.joined(around)).known.any():
-            here = here.select(np.flatnonzero(here.known)[:: 1 + here.known.sum() // 256])
+            here = here.select(np.flatnonzero(here.known)[:: 1 + here.known.sum() // _MOST_SAMPLES])
             middle = here.select(np.argsort(here.hs)[[here.hs.size // 2]])
             return one_sea(middle.sea), float(np.median(here.depth))
     raise InputError(
         f"The ocean's {here.lacking} has no value within {distance[-1] / 1e3:g} km of the sites. "
         "Check that it covers them, and that west and south are negative."
     )
-
-
-def varying(ocean: Ocean) -> dict[str, Any]:
-    """The setting `ocean`, which records the parts that change with place, if there are any."""
-    parts = {name: part for name, part in vars(ocean).items() if callable(part)}
-    return {"ocean": parts} if parts else {}
 
 
 def _axes(places: Position) -> dict[str, np.ndarray]:

@@ -14,7 +14,7 @@ from seaecho.geometry.legs import patch_at
 from seaecho.geometry.position import Position, turn
 from seaecho.io.lluv.cells import link_of
 from seaecho.measured.qc import unless_bad
-from seaecho.plot.chart import Map, Site, unit_lengths
+from seaecho.plot.chart import Map, Site, merged, unit_lengths
 
 MOST_TIMES = 1000  # about one to a pixel
 _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
@@ -66,21 +66,12 @@ def plot_cells(axes: Axes, result: xr.Dataset, values: xr.DataArray, **style: An
 
 def frame(axes: Axes, results: Sequence[xr.Dataset], places: list[np.ndarray], title: str) -> None:
     """The coast and the sites of these results, round the places at which they were drawn."""
-    sites: dict[tuple[float, float], Site] = {}
-
-    def add(place: Any, name: str, sends: bool, hears: bool) -> None:
-        x, y = place
-        if np.isfinite(x + y):  # one marker for each place, under its first name
-            old = sites.get(key := (round(x, 3), round(y, 3)), Site(x, y, name, (False, False)))
-            sites[key] = old._replace(role=(old.role[0] or sends, old.role[1] or hears))
-
     links = [link for result in results for link in _links(result)]
-    for name, receiver, transmitter in links:
-        add(receiver, name, transmitter == receiver, True)
-    for _, _, transmitter in links:
-        add(transmitter, "transmitter", True, False)
+    ends = [Site(x, y, name, hears=True) for name, (x, y), _ in links]
+    ends += [Site(x, y, "transmitter", sends=True) for _, _, (x, y) in links]
+    marked = merged((end for end in ends if np.isfinite(end.x + end.y)), decimals=3)
     geographic = all("latitude" in result.coords for result in results)
-    drawn, marked = np.vstack(places), list(sites.values())
+    drawn = np.vstack(places)
     if not (marked or drawn.size):
         drawn = np.column_stack([results[0]["longitude"], results[0]["latitude"]])
     Map.around(drawn, marked, geographic=geographic).frame(axes, title)
@@ -127,10 +118,7 @@ def _links(result: xr.Dataset) -> list[tuple[str, Any, Any]]:
     """The name of each link, and the x and y of its receiver and of its transmitter."""
     if "site_latitude" in result.coords:
         ends = [
-            zip(
-                *(np.ravel(result[f"{end}_{axis}"]) for axis in ("longitude", "latitude")),
-                strict=True,
-            )
+            np.column_stack([np.ravel(result[f"{end}_{x}"]) for x in ("longitude", "latitude")])
             for end in ("site", "transmitter")
         ]
         names = [str(name).partition(" from ")[0] for name in np.ravel(result["site"])]

@@ -3,7 +3,7 @@
 import itertools
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,7 @@ LAND = "#EAE3D2"
 _OVER_THE_SEA = 3  # Matplotlib's zorder for the land
 _LAND_PIXELS = 1200
 _EMPTY_MAP = 50.0  # km across, for a site with no measurements
+_BORDER = 0.12  # of a map's longer side, added to its width and to its height
 _ROLES = {  # by whether a site sends, and whether it receives
     (True, True): ("Transmitter and receiver", "o", RED),
     (True, False): ("Transmitter", "D", RED),
@@ -42,7 +43,20 @@ class Site(NamedTuple):
     x: float
     y: float
     name: str
-    role: tuple[bool, bool] = (True, True)  # whether it sends, and whether it receives
+    sends: bool = False
+    hears: bool = False
+
+
+def merged(ends: Iterable[Site], decimals: int = 9) -> list[Site]:
+    """One site for each place, with the first name there and every role. A place is an x and a y
+    to so many `decimals`."""
+    sites: dict[tuple[float, float], Site] = {}
+    for end in ends:
+        first = sites.get(place := (round(end.x, decimals), round(end.y, decimals)), end)
+        sites[place] = first._replace(
+            sends=first.sends or end.sends, hears=first.hears or end.hears
+        )
+    return list(sites.values())
 
 
 class Map:
@@ -56,9 +70,8 @@ class Map:
         self._km = unit_lengths(view[1].mean()) if geographic else np.ones(2)
         across, up = np.ptp(view, axis=1) * self._km
         self.height_over_width = up / across
-        self._coast = np.pad(pieces, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(
-            -1, 2
-        )
+        pen_lifted = np.pad(pieces, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        self._coast = pen_lifted.reshape(-1, 2)
         self._land = _inside(pieces, view)
 
     @staticmethod
@@ -75,7 +88,7 @@ class Map:
         middle = (places.min(axis=0) + places.max(axis=0)) / 2
         km = unit_lengths(middle[1]) if geographic else np.ones(2)
         size = np.ptp(places, axis=0) * km
-        size = np.maximum(size, size.max() / 2 or _EMPTY_MAP) + 0.12 * size.max()
+        size = np.maximum(size, size.max() / 2 or _EMPTY_MAP) + _BORDER * size.max()
         view = np.column_stack([middle - size / km / 2, middle + size / km / 2])
         pieces = np.empty((0, 2, 2))
         if geographic:
@@ -106,7 +119,7 @@ class Map:
         axes.plot(*self._coast.T, linewidth=marker_size / 18, zorder=_OVER_THE_SEA, **line)
         markers = []
         for role, (label, marker, colour) in _ROLES.items():
-            if places := [site[:2] for site in self._sites if site.role == role]:
+            if places := [site[:2] for site in self._sites if (site.sends, site.hears) == role]:
                 markers += axes.plot(
                     *np.transpose(places),
                     marker,
@@ -218,15 +231,13 @@ class Chart(Map):
         return self.x, self.y, np.where(covered, blurred.clip(min=0.55), blurred.clip(max=0.45))
 
     def _find_sites(self, radar: dict[str, Any]) -> list[Site]:
-        """One site for each place, under the name of the first receiver there."""
         senders = radar["transmitter"]
         senders = senders if isinstance(senders, list) else [senders]
-        sending = [self._place(site["position"]) for site in senders]
-        hearing = [self._place(site["position"]) for site in radar["receivers"]]
-        names: dict[tuple[float, float], str] = {}
-        for place, site in zip(hearing + sending, radar["receivers"] + senders, strict=True):
-            names.setdefault(place, site["name"] or "transmitter")
-        return [Site(*at, name, (at in sending, at in hearing)) for at, name in names.items()]
+        return merged(
+            Site(*self._place(site["position"]), site["name"] or "transmitter", sends, not sends)
+            for sites, sends in ((radar["receivers"], False), (senders, True))
+            for site in sites
+        )
 
     def _place(self, position: dict[str, Any]) -> tuple[float, float]:
         if not self._geographic:

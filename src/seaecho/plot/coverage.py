@@ -16,7 +16,7 @@ from scipy import ndimage
 
 from seaecho.plot.chart import Chart
 from seaecho.plot.style import BLUE, GREY, INK, new_figure
-from seaecho.radar.system import link_settings
+from seaecho.radar.system import link_settings, listed_frequencies
 from seaecho.results import decibels, settings_of
 from seaecho.studies.coverage.variables import NETWORK_LAYERS, combined
 
@@ -115,8 +115,7 @@ def _heading(result: xr.Dataset, settings: dict[str, Any]) -> tuple[str, str]:
     noise = decibels(result["noise"].values)
     span = dict.fromkeys(f"{end:.0f}" for end in (noise.min(), noise.max()))
     facts.append(f"noise {' to '.join(span)} dBW/Hz")
-    megahertz = listed("frequency", lambda hertz: f"{hertz / 1e6:g}")
-    return f"Predicted coverage at {megahertz} MHz", ", ".join(facts)
+    return f"Predicted coverage at {listed_frequencies(radar)}", ", ".join(facts)
 
 
 def _draw_gaps(axes: Axes, chart: Chart, result: xr.Dataset) -> bool:

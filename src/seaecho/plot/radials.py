@@ -32,7 +32,8 @@ def draw_currents(result: xr.Dataset) -> Figure:
     """The first map that has currents. Below a series of radials, their mean along each bearing."""
     series = is_series(result)
     figure = new_figure(8, 9 if series else 6.5)
-    panels = figure.subplots(1 + series, squeeze=False, height_ratios=[2.4, 1][: 1 + series])[:, 0]
+    heights = [2.4, 1] if series else [1]
+    panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     scale = plot_currents(panels[0], [result])
     if series:
         _plot_series(panels[1], result, scale)

@@ -14,7 +14,7 @@ import xarray as xr
 from seaecho.errors import InputError
 from seaecho.geometry.legs import LARGEST_HALF_ANGLE, Legs, patch_at
 from seaecho.geometry.look import Look
-from seaecho.geometry.position import Position, compass
+from seaecho.geometry.position import Position, checked_sector, compass
 from seaecho.ocean.dispersion import wave_frequency
 from seaecho.ocean.ocean import Local, Ocean
 from seaecho.radar.antenna import BaseAntenna
@@ -70,7 +70,7 @@ class Beam:
         if (sector := link.receiver.sector if sector is None else sector) is None:
             start, span = link.receiver.antenna.sea_sector(aim.bearing_from_receiver)
         else:
-            start, span = sector[0], compass(sector[1] - sector[0]) or 360.0
+            start, span = checked_sector(sector)
         return cls(link, aim, float(compass(start)), float(span))
 
     @property
@@ -129,7 +129,8 @@ class Beam:
         heard &= local.known
         cell, sides, legs = cell[heard], sides[:, heard], legs.select(heard)
 
-        middle = self._motion(local := local.select(heard))
+        local = local.select(heard)
+        middle = self._motion(local)
         left, right = (self._motion(ocean.at(self._at(side, ranges[cell]))) for side in sides)
         # Beside a coast the ocean may be unknown on one side, and the other half then tells.
         halves = np.array([middle - left, right - middle])

@@ -133,13 +133,13 @@ def clutter_of(
 
 
 def look_tables(
-    links: Sequence[Link], legs: Sequence[Legs], max_doppler: float, local: Sequence[Local] = ()
+    links: Sequence[Link], legs: Sequence[Legs], max_doppler: float, local: Sequence[Local]
 ) -> list[tuple[LookTable, np.ndarray]]:
     """For each link, a table and the numbers in it of its flat `legs`. They share their kernels.
 
-    `local` is the ocean at the end of each link's legs, if it is not the links' own sea and depth.
+    `local` is the ocean at the end of each link's legs.
     """
-    here = Local.joined(local) if any(each.baseline.size for each in legs) and local else None
+    here = Local.joined(local) if any(each.baseline.size for each in legs) else None
     table = LookTable(
         here.sea if here else links[0].sea,
         links[0].theory,

@@ -78,6 +78,11 @@ class Link:
         sites = self.transmitter.position, self.receiver.position
         return Legs.between(*sites, patch, masked=masked)
 
+    def headroom(self, legs: Legs) -> np.ndarray:
+        """Metres by which places lie within both sites' `max_range`; infinite if none is set."""
+        out = (self.transmitter.max_range or np.inf) - legs.transmitter_range
+        return np.minimum(out, (self.receiver.max_range or np.inf) - legs.receiver_range)
+
     def shift(self, legs: Legs) -> Any:
         """The Doppler shift in hertz that the antennas' velocities give an echo along `legs`."""
         return self.theory.platforms.shift(self.radar.frequency, legs.bearings)

@@ -7,14 +7,13 @@ from typing import Any
 from seaecho import checks
 from seaecho.constants import BOLTZMANN
 from seaecho.errors import InputError
+from seaecho.ocean.ocean import Ocean, typical
 from seaecho.ocean.sea import as_sea
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.link import Link
 from seaecho.radar.noise import REFERENCE_TEMPERATURE, Noise
 from seaecho.radar.system import Radar
-from seaecho.results import (
-    from_decibels,
-)
+from seaecho.results import from_decibels
 from seaecho.scattering.peaks import single_depth
 from seaecho.scattering.theory import Theory
 
@@ -48,6 +47,28 @@ def receiver_links(
         named = dataclasses.replace(receiver, name=name)
         links.append(Link(radar._on(pair), transmitter, named, sea, own, propagation))
     return links
+
+
+def links_over(
+    ocean: Ocean, radar: Radar, theory: Theory, propagation: Propagation | None, *, alike: bool
+) -> list[Link]:
+    """The links of a map. They have the sea and the depth that are `typical` of its ocean."""
+    sea, depth = typical(ocean, [site.position for site in radar.receivers])
+    theory = dataclasses.replace(theory, depth=depth).for_one_sea()
+    return receiver_links(sea, radar, theory, propagation, alike=alike)
+
+
+def map_settings(ocean: Ocean, links: Sequence[Link]) -> dict[str, Any]:
+    """What a map records of its waters. `ocean` has any parts that change with place."""
+    varying = {name: part for name, part in vars(ocean).items() if callable(part)}
+    return {
+        "sea": links[0].sea,
+        "depth": links[0].depth,
+        "current": ocean.current,
+        "propagation": links[0].propagation,
+        **terms_left_out(links),
+        **({"ocean": varying} if varying else {}),
+    }
 
 
 def terms_left_out(links: Sequence[Link]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 from seaecho import bounds, checks
 from seaecho.errors import InputError, warn
 from seaecho.geometry.position import Position, checked_position, checked_sector, compass
+from seaecho.propagation.land import Land, open_bearings
 from seaecho.radar.antenna import BaseAntenna
 from seaecho.radar.equipment import EQUIPMENT, Equipment
 from seaecho.radar.waveform import Waveform
@@ -94,6 +95,20 @@ def in_sector(site: Site, bearing: Any) -> np.ndarray:
     return compass(bearing - start + 1e-6) <= width + 2e-6  # a geodesic's bearing is rounded
 
 
+def warn_of_a_backward_sector(site: Site, land: Land | None) -> None:
+    if site.sector is None or land is None:
+        return
+    inside = in_sector(site, open_bearings(land, site.position))
+    sea, sea_left_out = inside.sum(), (~inside).sum()
+    if sea < min(in_sector(site, np.arange(360)).sum() - sea, sea_left_out):
+        first, last = site.sector
+        warn(
+            f"The sector of {site.name or 'the transmitter'!r} is mostly land, and leaves out most "
+            f"of the open sea. It runs clockwise from {first:g} to {last:g} degrees, so check "
+            "their order."
+        )
+
+
 def on_one_platform(one: Site, other: Site) -> bool:
     return bool(one.position.route_to(other.position).distance < LARGEST_PLATFORM)
 
@@ -128,11 +143,11 @@ def paired(
     `frequency` is that of the sites that have none of their own.
     """
     receivers = [_with_shared_motion(site, transmitters) for site in receivers]
-    heard = len(transmitters) == 1 and transmitters[0].frequency  # a receiver tunes to a lone one
+    tuned = transmitters[0].frequency if len(transmitters) == 1 else None  # to a lone transmitter
     own, between, deaf = [], [], []
     for sender in transmitters:
         for site in receivers:
-            if (sender.frequency or frequency) != (site.frequency or heard or frequency):
+            if (sender.frequency or frequency) != (site.frequency or tuned or frequency):
                 deaf.append(Pair("", sender, site))
             elif sender.name == site.name or sender.position == site.position:
                 own.append(Pair(site.name, sender, site))
@@ -216,6 +231,20 @@ def typical_antenna(equipment: str | None, role: str) -> BaseAntenna | None:
     """The antenna that a family of equipment gives a "transmitter" or a "receiver"."""
     family = EQUIPMENT.get(equipment or "", Equipment())
     return family.transmit_antenna if role == "transmitter" else family.receive_antenna
+
+
+def warn_of_idle_equipment(sender: Site, receivers: Sequence[Site]) -> None:
+    """A link has its receiver's equipment, so a transmitter's own gives it only an antenna."""
+    beside = [site.equipment for site in receivers if site.position == sender.position]
+    if sender.equipment is None or sender.equipment in beside:
+        return
+    typical: Any = typical_antenna(sender.equipment, "transmitter")
+    if sender.antenna != replace(typical, boresight=sender.antenna.boresight):
+        warn(
+            f"The equipment of {repr(sender.name) if sender.name else 'the transmitter'} has no "
+            "effect, since it sends on an antenna of its own and a link has its receiver's "
+            "equipment. Give the equipment to the receiver, or to the radar."
+        )
 
 
 def _refuse_twins(names: list[str], role: str) -> None:

@@ -13,7 +13,7 @@ from seaecho import bounds, checks
 from seaecho.constants import SPEED_OF_LIGHT
 from seaecho.errors import InputError
 from seaecho.radar.equipment import EQUIPMENT, Equipment
-from seaecho.radar.sites import Pair, Site, named, paired, typical_antenna
+from seaecho.radar.sites import Pair, Site, named, paired, typical_antenna, warn_of_idle_equipment
 from seaecho.radar.waveform import Waveform
 from seaecho.radar.windows import DEFAULT_WINDOW, WINDOWS
 
@@ -25,7 +25,7 @@ _EQUIPMENT_BOUNDS = {
     "losses_db": bounds.LOSSES,
 }
 # What a site may have in place of the radar's, and the end of a link that decides it.
-OWN = {
+_OWN = {
     "frequency": "transmitter",
     "waveform": "transmitter",
     "peak_power": "transmitter",
@@ -103,18 +103,20 @@ class Radar:
         senders = _equipped(senders, "transmitter", self.equipment)
         checked["transmitter"] = senders if len(senders) > 1 else senders[0]
         checked["receivers"] = receivers = _equipped(receivers, "receiver", self.equipment)
+        for sender in senders:
+            warn_of_idle_equipment(sender, receivers)
         pairs = paired(senders, receivers, bistatic=self.bistatic, frequency=self.frequency)
         checked["pairs"] = pairs
-        checked |= {name: self._own(pairs[0])[name] for name in OWN if name not in self._varied()}
+        checked |= {name: self._own(pairs[0])[name] for name in _OWN if name not in self._varied()}
 
     def _own(self, pair: Pair) -> dict[str, Any]:
-        ends = {name: getattr(pair, end) for name, end in OWN.items()}
+        ends = {name: getattr(pair, end) for name, end in _OWN.items()}
         return {name: getattr(site, name) or getattr(self, name) for name, site in ends.items()}
 
     def _varied(self) -> list[str]:
         """The names of what differs from link to link."""
         first, *others = map(self._own, self.pairs)
-        return [name for name in OWN if any(each[name] != first[name] for each in others)]
+        return [name for name in _OWN if any(each[name] != first[name] for each in others)]
 
     def _on(self, pair: Pair) -> Self:
         """This radar as one link has it, with what its sites have of their own."""
@@ -174,8 +176,9 @@ class Radar:
             {"name": name, "transmitter": _place(transmitter), "receiver": _place(receiver)}
             for name, transmitter, receiver in self.pairs
         ]
-        for link, pair in zip(links, self.pairs, strict=True) if self._varied() else ():
-            link.update(self._own(pair), hardware=self._on(pair).hardware)
+        if self._varied():
+            for link, pair in zip(links, self.pairs, strict=True):
+                link.update(self._own(pair), hardware=self._on(pair).hardware)
         given = {each.name: getattr(self, each.name) for each in fields(self) if each.init}
         return {**given, "hardware": self.hardware, "links": links}
 
@@ -183,6 +186,12 @@ class Radar:
 def link_settings(radar: dict[str, Any]) -> list[dict[str, Any]]:
     """From the settings that a result records of its radar, those of each link."""
     return [radar | link for link in radar.get("links", [{}])]
+
+
+def listed_frequencies(radar: dict[str, Any]) -> str:
+    """From those same settings, the links' frequencies in words, such as "5 and 13 MHz"."""
+    frequencies = sorted({link["frequency"] for link in link_settings(radar)})
+    return " and ".join(f"{hertz / 1e6:g}" for hertz in frequencies) + " MHz"
 
 
 def _equipped(sites: Sequence[Site], role: str, equipment: str | None) -> tuple[Site, ...]:

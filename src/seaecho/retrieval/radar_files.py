@@ -71,14 +71,14 @@ class RadarFiles:
 
     def settings(self) -> dict[str, Any]:
         pattern = None if self.pattern is None else self.pattern.attrs
-        names = "sector", "land", "mask", "first_order", "max_current", "quality"
-        return {"pattern": pattern} | {name: getattr(self, name) for name in names}
+        return self._options() | {"pattern": pattern}
 
     def currents(self, depth: float) -> xr.Dataset:
         """The one map of radial currents."""
-        names = "pattern", "sector", "land", "mask", "first_order", "max_current", "quality"
-        options = {name: getattr(self, name) for name in names}
-        return radials(self.measured, depth=depth, merge=True, **options)
+        return radials(self.measured, depth=depth, merge=True, **self._options())
+
+    def _options(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "measured"}
 
     def channels(self) -> Channels:
         """A compact radar's cross spectra, with the bearings on which they hear the sea."""
@@ -109,7 +109,8 @@ class RadarFiles:
         elif site := position_in(self.measured.attrs) or position_in(pattern.attrs):
             radius = float(self.measured["range"].median())
             sea = open_bearings(self.land, site, radius=radius)
-            sea = np.roll(sea, -np.diff(sea, prepend=sea[-1:] - 360).argmax()) if sea.size else sea
+            if sea.size:  # start after the widest stretch of land
+                sea = np.roll(sea, -np.diff(sea, prepend=sea[-1] - 360).argmax())
         heard = sea[compass(sea - first) <= width]
         if self.sector is not None:
             if heard.size < min(_LEAST_SEA, max(sea.size, 1)):
@@ -137,8 +138,10 @@ class RadarFiles:
         ends = np.linspace(0, count, runs + 1).round().astype(int)
         bearings = currents["bearing"].values
         order = np.argsort(compass(bearings - attrs["boresight"] + 180))
-        middles = (np.arange(order.size) + (order.size % _BEAMS_TO_A_CELL == 1)) // _BEAMS_TO_A_CELL
-        middles = middles * _BEAMS_TO_A_CELL + (order.size % _BEAMS_TO_A_CELL != 1)
+        # Each bearing takes the nearest of every third one, counted so that none is left without.
+        first = 0 if order.size % _BEAMS_TO_A_CELL == 1 else 1
+        cell = np.round((np.arange(order.size) - first) / _BEAMS_TO_A_CELL).astype(int)
+        middles = first + _BEAMS_TO_A_CELL * cell
         beams = np.empty(order.size)
         beams[order] = bearings[order[np.minimum(middles, order.size - 1)]]
         return list(map(slice, ends[:-1], ends[1:])), beams
@@ -165,6 +168,7 @@ class RadarFiles:
             speeds = currents["normal_current"].isel(time=0).sel(bearing=bearing)
             median = speeds.median() if speeds.count() else 0
             apart = (speeds - median).fillna(0).values
+            # A current away from the radar lowers the Doppler shift, so this undoes it.
             cells = zip(beams["power"].values[:, n], np.round(apart * bins_per_speed), strict=True)
             power = np.array([np.roll(cell, int(bins)) for cell, bins in cells])
             level = np.exp(np.log(power + np.finfo(float).tiny).mean(axis=1, keepdims=True))

@@ -112,11 +112,11 @@ def _opened(
                 f"sea.{key} changes with place. Give the sites and the patch by latitude and "
                 "longitude."
             )
-        here = Ocean(**{part: field}).at(place)
-        here.warn_of_gaps("")
+        here = Ocean(**{part: field}).at(place).refuse_if_unknown()
         return getattr(here, "sea" if part == "waves" else part)
 
-    def system(key: str, waves: Waves, *, varies: bool = True) -> Any:
+    def system(key: str, waves: Waves, varies: bool) -> Any:
+        """One table of waves. Only if it `varies` may it be a function of place."""
         if waves.file is None:
             return waves.build()
         if (batches or not varies) and not table.time and not BulkWaves.in_file(waves.file, stated):
@@ -129,15 +129,14 @@ def _opened(
         if isinstance(field, SpectraAtPlaces) and only_there and place is not None:
             nearest = {"latitude": place.latitude, "longitude": place.longitude}
             field = wave_field(waves.file, stated, options | nearest)
-        field = local(f"{key}.file", "waves", field) if callable(field) else field
-        return (
-            (lambda places: field(places) * waves.scale) if callable(field) else field * waves.scale
-        )
+        if callable(field):
+            field = local(f"{key}.file", "waves", field)
+        if callable(field):
+            return lambda places: field(places) * waves.scale
+        return field * waves.scale
 
-    def summed(name: str, **how: bool) -> Any:
-        systems = [
-            system(f"{name}.{n}", each, **how) for n, each in enumerate(getattr(table, name))
-        ]
+    def summed(name: str, *, varies: bool) -> Any:
+        systems = [system(f"{name}.{n}", x, varies) for n, x in enumerate(getattr(table, name))]
         if not any(map(callable, systems)):
             return sum(systems)
         systems = [each if callable(each) else one_sea(each) for each in systems]
@@ -145,14 +144,14 @@ def _opened(
         def waves(places: Position) -> Any:
             return sum(each(places) if callable(each) else each for each in systems)
 
-        waves.name = " and ".join(f.name for key, f in sources.items() if "waves" in key)  # type: ignore[attr-defined]
+        vars(waves)["name"] = " and ".join(file.name for file in sources.values())  # for messages
         return waves
 
     if table.time and not table.names_files():
         warn("sea.time has no effect, since [sea] names no file.")
     antennas = [end for end in ("transmitter", "receiver") if getattr(table, f"{end}_waves")]
     parts = {
-        "waves": summed("waves") if table.waves else table.build(),
+        "waves": summed("waves", varies=True) if table.waves else table.build(),
         "antennas": {f"{end}_sea": summed(f"{end}_waves", varies=False) for end in antennas},
     }
     for part, reader in (("current", Currents), ("depth", Depths)):

@@ -12,13 +12,13 @@ from seaecho import bounds, checks
 from seaecho.errors import InputError, warn
 from seaecho.geometry.legs import LONGEST_RANGE, Legs
 from seaecho.geometry.position import Position, checked_position
-from seaecho.ocean.ocean import CurrentField, Local, Ocean, as_ocean, typical, varying
+from seaecho.ocean.ocean import CurrentField, Local, Ocean, as_ocean
 from seaecho.ocean.sea import SeaLike
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.beam import Beam
 from seaecho.radar.clutter import Clutter, clutter_of
 from seaecho.radar.detection import DopplerFilter
-from seaecho.radar.network import noise_density, receiver_links, terms_left_out
+from seaecho.radar.network import links_over, map_settings, noise_density
 from seaecho.radar.noise import Noise
 from seaecho.radar.snr import snr_bins
 from seaecho.radar.system import Radar
@@ -147,16 +147,14 @@ def range_doppler(
     """
     checks.instance(radar, "radar", Radar, "a Radar")
     ocean = as_ocean(sea, current=current, depth=depth)
-    sea, depth = typical(ocean, [site.position for site in radar.receivers])
     theory = Theory.of(
         coupling=coupling,
         components=components,
         orders=orders,
-        depth=depth,
         transmitter_sea=transmitter_sea,
         receiver_sea=receiver_sea,
     ).for_one_sea()
-    links = receiver_links(sea, radar, theory, propagation)
+    links = links_over(ocean, radar, theory, propagation, alike=True)
     checks.instance(noise, "noise", Noise, "a Noise(figure_db=) or Noise(environment=)")
     if patch is not None and checked_position(patch, "patch").shape:
         raise InputError(f"patch has shape {patch.shape}. Give one place to aim at.")
@@ -226,7 +224,6 @@ def range_doppler(
         result.update(element_samples(clutters, floors, targets, sampling, for_samples))
     result.attrs = result_attributes(
         "Range-Doppler map",
-        sea=links[0].sea,
         radar=radar,
         noise=noise,
         ranges=ranges,
@@ -238,11 +235,7 @@ def range_doppler(
         samples=sampling and sampling.samples,
         sample_rate=sampling and sampling.rate,
         seed=seed,
-        current=ocean.current,
-        propagation=links[0].propagation,
-        **theory.settings(),
-        **terms_left_out(links),
-        **varying(ocean),
+        **theory.settings() | map_settings(ocean, links),
     )
     return cf_encoded(result)
 

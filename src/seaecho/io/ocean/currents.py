@@ -27,6 +27,7 @@ _GRIDWISE = (
 )
 _SUBMERGED = r"bottom|sea.floor|barotropic|vertically|depth.(averaged|mean)"
 _ROMS = ("lon_rho", "lat_rho")
+_ASTRAY = 0.2  # of a cell; a grid's curvature moves a face by less
 
 
 class Currents(ModelFile):
@@ -42,8 +43,8 @@ class Currents(ModelFile):
         roms = set(_ROMS) <= set(self.variables)
         parts = self._pair(_EARTHWISE)
         if gridwise := not any(parts):
-            self._centres = _ROMS * roms  # a subset may have no places for its faces
-            parts = self._pair((*_GRIDWISE, *["{letter}"] * roms))
+            self._centres = _ROMS if roms else ()  # a subset may have no places for its faces
+            parts = self._pair((*_GRIDWISE, "{letter}") if roms else _GRIDWISE)
         if any(parts) and not all(parts):
             raise InputError(
                 f"{self.path} has {parts[0] or parts[1]}, but not the current's other component. "
@@ -122,7 +123,7 @@ class Currents(ModelFile):
                 turn((z - start).real, 0) + 1j * (z - start).imag for z in (face, following)
             )
             ahead = face / following
-        if max(abs(ahead.real) - 0.5, abs(ahead.imag)) > 0.2 or abs(spare).max() > 1:
+        if max(abs(ahead.real) - 0.5, abs(ahead.imag)) > _ASTRAY or abs(spare).max() > 1:
             raise InputError(
                 f"{velocity.name} was not cut to the same cells as lon_rho. Cut them alike."
             )

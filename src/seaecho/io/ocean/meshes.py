@@ -14,6 +14,7 @@ from seaecho.geometry.position import turn
 from seaecho.geometry.region import Region
 
 _EDGE = 1e-5  # of a cell, by which rounding may put a place on the edge outside it
+_ON_A_POINT = 1e-3  # of a cell; a place this near to a point of a grid is on it, even by a gap
 _WIDEST_CELL = 5.0  # degrees; longitudes that differ by more are beside a pole
 
 Corners = tuple[np.ndarray, np.ndarray]  # (places, corners): flat indices, and weights or zeros
@@ -65,7 +66,7 @@ def _axis(values: np.ndarray, low: float, high: float, most: int | None) -> tupl
         below = np.clip(np.searchsorted(axis, at) - 1, 0, axis.size - 2)
         width = np.diff(axis)[below]
         share = (at - axis[below]) / width
-        on_a_point = np.minimum(np.abs(share), np.abs(share - 1)) * width < 100 * _EDGE * widest
+        on_a_point = np.minimum(np.abs(share), np.abs(share - 1)) * width < _ON_A_POINT * widest
         inside = on_a_point | ((share >= 0) & (share <= 1) & (width < stride * widest))
         weights = np.clip(np.column_stack([1 - share, share]), 0, 1) * inside[:, None]
         return below[:, None] + [0, 1], weights

@@ -1,6 +1,7 @@
 """An ocean model's file: its variables, units, time and top layer, read a region at a time."""
 
 import contextlib
+import itertools
 import re
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -28,6 +29,9 @@ _MASKS = ("mask_rho", "wetdry_mask_rho", "wet_nodes", "wet_cells")  # ROMS's and
 _TOP_LAYERS = {"s_rho": -1, "siglay": 0}  # of the same, where a file has no values along them
 _SURFACE = 5.0  # m; a radar feels the top metre or two
 _HOUR, _CLOSE_HOURS = np.timedelta64(1, "h"), 3  # a tide turns in twice that
+_LONE_HOURS = 24  # a file's only record may be the mean of a day
+_HUGE = 1e9  # a greater value marks a gap, as netCDF's own 1e37 does
+_GLOBAL_GAP = 10  # degrees; a grid with no wider gap in its longitudes goes round the globe
 _MARGIN = 0.3  # degrees read beyond what is asked for, so that the next places are in memory too
 
 
@@ -109,19 +113,20 @@ class ModelFile:
         that any fits. A pattern is held against standard names, long names and names in turn."""
         if stated := self.stated.file_variables.get(role):
             return checks.choice(stated, f"file_variables.{role} of {self.path}", self.variables)
-        for pattern in patterns:
-            for key in ("standard_name", "long_name", "name"):
-                labels = {
-                    n: v.attrs.get(key, n * (key == "name")) for n, v in self.variables.items()
-                }
-                found = [n for n, label in labels.items() if re.fullmatch(pattern, plain(label))]
-                if (found := [name for name in found if self.axes(name)])[1:] and role:
-                    raise InputError(
-                        f"{self.path} has {' and '.join(found)}, and any could be its {role}. "
-                        f'Choose one, as in file_variables = {{ {role} = "{found[0]}" }}.'
-                    )
-                if found:
-                    return found[0]
+        for pattern, key in itertools.product(patterns, ("standard_name", "long_name", "name")):
+            found = [
+                name
+                for name, variable in self.variables.items()
+                if re.fullmatch(pattern, plain(({"name": name} | variable.attrs).get(key, "")))
+                and self.axes(name)
+            ]
+            if len(found) > 1 and role:
+                raise InputError(
+                    f"{self.path} has {' and '.join(found)}, and any could be its {role}. "
+                    f'Choose one, as in file_variables = {{ {role} = "{found[0]}" }}.'
+                )
+            if found:
+                return found[0]
         return None
 
     def lacks(self, what: str, *roles: str) -> InputError:
@@ -151,15 +156,11 @@ class ModelFile:
         triangles = self.variables.get("nv")
         if triangles is not None and name != "nv" and dims & set(triangles.dims):
             dims = set(self.variables.get("lon", triangles).dims)  # a triangle lies among nodes
-        for axis, (names, units) in _AXES.items():
+        for axis in _AXES:
             fitting = [
                 other
-                for other, v in self.variables.items()
-                if v.ndim in (1, 2) and min(v.shape) > 1 and set(v.dims) <= dims
-                if (standard := v.attrs.get("standard_name")) != f"grid_{axis}"
-                if axis in (standard, plain(v.attrs.get("long_name")))
-                or re.fullmatch(names, plain(other))
-                or re.fullmatch(units, plain(v.attrs.get("units")))
+                for other, variable in self.variables.items()
+                if set(variable.dims) <= dims and _holds(axis, other, variable)
             ]
             if not fitting or name in fitting:
                 return ()
@@ -197,9 +198,8 @@ class ModelFile:
         if lacking := [name for name in names if name not in self._values]:
             with self.reading() as dataset:
                 for name in lacking:
-                    self._values[name] = self.window(dataset, name).prepared(
-                        self._read(dataset, name)
-                    )
+                    values = self._read(dataset, name)
+                    self._values[name] = self.window(dataset, name).prepared(values)
         found = {
             key: self._windows[key].corners(x, y) for key in {self._meshes[name] for name in names}
         }
@@ -226,7 +226,7 @@ class ModelFile:
         # A fine bathymetry has 10⁸ points in a radar's reach, so they are not widened or copied.
         values = np.require(values, np.result_type(values, np.float32), "W")
         for row in np.atleast_2d(values):
-            row[(np.abs(row) > 1e9) | np.isin(np.abs(row), self.fills)] = np.nan
+            row[(np.abs(row) > _HUGE) | np.isin(np.abs(row), self.fills)] = np.nan
         return values
 
     def extent(self, name: str) -> Region:
@@ -235,7 +235,7 @@ class ModelFile:
             lon, lat = (dataset[axis].values.astype(float) for axis in self.axes(name))
         lon = np.unique(lon[np.isfinite(lon)] % 360)
         gaps = np.diff(lon, append=lon[0] + 360)
-        west = turn(lon[(gaps.argmax() + 1) % lon.size], 0) if gaps.max() > 10 else -180.0
+        west = turn(lon[(gaps.argmax() + 1) % lon.size], 0) if gaps.max() > _GLOBAL_GAP else -180.0
         return Region(west, np.nanmin(lat), west + 360 - gaps.max(), np.nanmax(lat))
 
     @staticmethod
@@ -300,10 +300,8 @@ class ModelFile:
     def _hours_away(self, path: Path) -> float:
         self.path = path
         with self.reading() as dataset:
-            if (
-                self.stated.time is None
-                or (times := self.times(dataset, tuple(dataset.dims))) is None
-            ):
+            times = None if self.stated.time is None else self.times(dataset, tuple(dataset.dims))
+            if times is None:
                 raise InputError("It is one of several files. Give time, which each must have.")
             return float(np.nanmin(np.abs(times.values - self.stated.time) / _HOUR))
 
@@ -316,8 +314,7 @@ class ModelFile:
             raise InputError(f"It has {span}. Give time.")
         away = np.abs(dates - (dates[0] if wanted is None else wanted)) / _HOUR
         record = int(np.nanargmin(away))
-        # A lone record may be the mean of a day.
-        step = np.median(np.abs(np.diff(dates)) / _HOUR) if dates.size > 1 else 24
+        step = np.median(np.abs(np.diff(dates)) / _HOUR) if dates.size > 1 else _LONE_HOURS
         if away[record] > max(step, _CLOSE_HOURS):
             raise InputError(
                 f"time is {wanted}Z, {away[record]:,.0f} hours from the nearest of its records. "
@@ -364,6 +361,18 @@ class ModelFile:
         if size > 1:
             self.notes.append(f"The surface is layer {top} of {dim}, counted from 0.")
         return top
+
+
+def _holds(axis: str, name: str, variable: xr.Variable) -> bool:
+    """Whether a variable has the true "longitude" or "latitude" of many places."""
+    (names, units), attrs = _AXES[axis], variable.attrs
+    if variable.ndim not in (1, 2) or min(variable.shape) < 2:
+        return False
+    return attrs.get("standard_name") != f"grid_{axis}" and bool(
+        axis in (attrs.get("standard_name"), plain(attrs.get("long_name")))
+        or re.fullmatch(names, plain(name))
+        or re.fullmatch(units, plain(attrs.get("units")))
+    )
 
 
 def _triangles(dataset: xr.Dataset, nodes: xr.Variable) -> np.ndarray:

@@ -107,28 +107,27 @@ def wave_field(files: Any, stated: Stated, options: dict[str, Any]) -> Any:
     `options` are those of `read_waves`, and a time among them overrides the stated one.
     """
     options = dict(options)
-    time, index, *place = (
+    time, index, latitude, longitude = (
         options.pop(key, None) for key in ("time", "index", "latitude", "longitude")
     )
-    choice = Choice.checked(time, index, *place)
+    choice = Choice.checked(time, index, latitude, longitude)
     stated = stated if time is None else replace(stated, time=choice.time)
     if bulk := BulkWaves.in_file(files, stated):
-        if strays := [
-            *options.keys() - {"spreading", "direction_convention"},
-            *["index"] * (index is not None),
-        ]:
+        strays = options.keys() - {"spreading", "direction_convention"}
+        if strays or index is not None:
+            stray = min(strays, default="index")
             raise InputError(
-                f"{bulk.path} holds no spectra, so {strays[0]} does not apply. Leave it out."
+                f"{bulk.path} holds no spectra, so {stray} does not apply. Leave it out."
             )
         field = bulk.settled(**options)
         if choice.position is None:
             return field
-        here = Ocean(waves=field).at(Position(latitude=place[0], longitude=place[1]))
-        here.warn_of_gaps("")
-        return here.sea
+        here = Ocean(waves=field).at(Position(latitude=latitude, longitude=longitude))
+        return here.refuse_if_unknown().sea
     if unknown := options.keys() - inspect.signature(chosen_sea).parameters.keys():
         raise InputError(f"{min(unknown)} is not an option of read_ocean or of read_waves.")
-    if time is None and (index is None or (isinstance(index, Mapping) and "time" not in index)):
+    index_leaves_time = index is None or (isinstance(index, Mapping) and "time" not in index)
+    if time is None and index_leaves_time:
         choice = replace(choice, time=stated.time, if_dated=True)
     return SpectraAtPlaces.in_file(files, choice, options) or chosen_sea(files, choice, **options)
 

@@ -24,15 +24,27 @@ from seaecho.ocean.sea import Sea
 
 SWELL_SPREADING = 25  # s of cos-2s: Goda's value for a swell that has not travelled far
 _WIND_SPREADING = 2  # as `jonswap` has it
-# For each system: its words in CF's standard names, and the names that models give its height, its
-# peak period or frequency, each of its mean `_PERIODS` in turn, and its direction.
-_WHOLE = ("wave", "hs|swh|hm0|hwave", "tp|pp1d|fp|pwave top", "mwp|t0m1 t01 t02", "dir|mwd|dwave")
-_WIND_SEA = ("wind wave", "shww|phs0", "ppww|ptp0", "mpww", "mdww|pdir0")
+
+
+class _Names(NamedTuple):
+    """How files name one system: its words in CF's standard names, and patterns of models' own."""
+
+    words: str
+    height: str
+    peak: str  # its period or its frequency
+    means: str  # each of its mean `_PERIODS` in turn
+    direction: str
+
+
+_WHOLE = _Names(
+    "wave", "hs|swh|hm0|hwave", "tp|pp1d|fp|pwave top", "mwp|t0m1 t01 t02", "dir|mwd|dwave"
+)
+_WIND_SEA = _Names("wind wave", "shww|phs0", "ppww|ptp0", "mpww", "mdww|pdir0")
 _SWELLS = [
-    (f"{which} swell wave", f"phs{n}", f"ptp{n}", "", f"pdir{n}")
+    _Names(f"{which} swell wave", f"phs{n}", f"ptp{n}", "", f"pdir{n}")
     for n, which in enumerate(("primary", "secondary", "tertiary", "fourth", "fifth"), 1)
 ]
-_ALL_SWELL = ("swell wave", "shts", "ppts", "mpts", "mdts")
+_ALL_SWELL = _Names("swell wave", "shts", "ppts", "mpts", "mdts")
 _MOMENT = "mean period from variance spectral density {} frequency moment"
 _PEAK = "period at variance spectral density maximum|peak (period|frequency)( from .*)?"
 # The peak period of a JONSWAP spectrum over each of its mean periods.
@@ -40,6 +52,7 @@ _PERIODS = {_MOMENT.format("inverse"): 1.107, f"{_MOMENT.format('first')}|mean p
 _PERIODS[f"{_MOMENT.format('second')}|zero upcrossing period"] = 1.286
 # Neighbours whose periods or directions differ by more are different trains, and are not averaged.
 _ALIKE_PERIODS, _ALIKE_DEGREES = 1.5, 90
+_CELL_REACH = 0.75  # of a grid's step: a little over the √½ from a point to the middle of a cell
 
 
 class _System(NamedTuple):
@@ -60,12 +73,12 @@ class BulkWaves(ModelFile):
 
     def __init__(self, files: Any, stated: Stated) -> None:
         super().__init__(files, stated)
-        self._whole = self._system(_WHOLE, ("hs", "tp", "waves_from"))
-        swells = [each for names in _SWELLS if (each := self._system(names))]
-        parts: list[Any] = [self._system(_WIND_SEA), *swells]
-        parts += [] if swells else [self._system(_ALL_SWELL)]
-        parts = parts if all(parts) and "hs" not in stated.file_variables else [self._whole]
-        self._systems = [each for each in parts if each]
+        whole = self._system(_WHOLE, ("hs", "tp", "waves_from"))
+        swells: list[Any] = [each for names in _SWELLS if (each := self._system(names))]
+        parts: list[Any] = [self._system(_WIND_SEA), *(swells or [self._system(_ALL_SWELL)])]
+        if not all(parts) or "hs" in stated.file_variables:
+            parts = [whole] if whole else []
+        self._systems: list[_System] = parts
         self.used = tuple(name for each in self._systems for name in each[:3])
 
     @classmethod
@@ -79,7 +92,7 @@ class BulkWaves(ModelFile):
             return None  # and the reader of spectra says what is wrong
         if "hs" not in stated.file_variables and has_spectra(file):
             return None
-        heights = file.find("", "sea surface .*wave significant height", _WHOLE[1])
+        heights = file.find("", "sea surface .*wave significant height", _WHOLE.height)
         return cls(files, stated) if heights or "hs" in stated.file_variables else None
 
     def settled(
@@ -106,7 +119,7 @@ class BulkWaves(ModelFile):
             except InputError as error:
                 raise InputError(f"{self.path}: {error}") from None
         self.warn_if_undated()
-        part = self.find("", "sea surface .*(wind|swell) wave significant height", _WIND_SEA[1])
+        part = self.find("", "sea surface .*(wind|swell) wave significant height", _WIND_SEA.height)
         if part and len(self._systems) == 1 and "hs" not in self.stated.file_variables:
             self.notes.append(
                 Caveat(
@@ -117,9 +130,9 @@ class BulkWaves(ModelFile):
         for note in self.notes:
             if isinstance(note, Caveat):
                 warn(f"{self.path}: {note}")
-        law = f"s = {self._spreading:g}" + f" ({SWELL_SPREADING} for swell)" * (
-            len(self._systems) > 1
-        )
+        law = f"s = {self._spreading:g}"
+        if len(self._systems) > 1:
+            law += f" ({SWELL_SPREADING} for swell)"
         self.notes += stated.assumed
         self.notes.append(
             "Heights, periods and directions say little of the Bragg waves. They are taken from "
@@ -146,22 +159,23 @@ class BulkWaves(ModelFile):
         return sum(rest, first)
 
     def _sea(self, system: _System, values: Any, weights: np.ndarray, wet: np.ndarray) -> Sea:
+        """One system at some places, from its `values` at the corners around each."""
         hs, period, direction = (values[name] for name in system[:3])
-        with np.errstate(divide="ignore"):
-            period = system.to_peak * (
-                1 / period if self._units[system.period][1] == "Hz" else period
-            )
-        convention = self._conventions[system.direction]
-        direction = {"from": direction, "to": direction + 180, "cartesian": 270 - direction}[
-            convention
-        ]
-        whole = np.isfinite(period + direction) & (period > 0)
-        hs = blended(
-            np.where(hs > 0, np.where(whole, hs, np.nan), np.where(wet, 0, np.nan)), weights
-        )
-        present = weights * (whole & (values[system.hs] > 0))
+        if self._units[system.period][1] == "Hz":
+            with np.errstate(divide="ignore"):
+                period = 1 / period
+        period = system.to_peak * period
+        waves_from = {"from": direction, "to": direction + 180, "cartesian": 270 - direction}
+        direction = waves_from[self._conventions[system.direction]]
+        complete = np.isfinite(period + direction) & (period > 0)
+        present = weights * (complete & (hs > 0))
+        hs = np.where(hs > 0, np.where(complete, hs, np.nan), np.where(wet, 0, np.nan))
+        hs = blended(hs, weights)
+
+        # The nearest corner that has the system is averaged with those that have the same train.
+        # A period of 10 s stands in where there is none, and so no energy either.
+        period, direction = np.where(complete, period, 10.0), np.where(complete, direction, 0.0)
         nearest = present.argmax(axis=1)[:, None]
-        period, direction = np.where(whole, period, 10.0), np.where(whole, direction, 0.0)
         own_period, own_direction = (np.take_along_axis(x, nearest, 1) for x in (period, direction))
         offset = turn(direction, own_direction)
         present *= np.abs(np.log(period / own_period)) < np.log(_ALIKE_PERIODS)
@@ -175,11 +189,9 @@ class BulkWaves(ModelFile):
         )
         spreading = SWELL_SPREADING if system.swell else self._spreading
         sea = jonswap(height, period, waves_from=direction, spreading=spreading)
-        return Sea(sea.cases, (sea.systems[0].scaled(np.where(np.isnan(hs), np.nan, 1)),))
+        return _only_where(~np.isnan(hs), sea)
 
-    def _system(
-        self, names: tuple[str, ...], roles: tuple[str, ...] = ("", "", "")
-    ) -> _System | None:
+    def _system(self, names: _Names, roles: tuple[str, ...] = ("", "", "")) -> _System | None:
         words, height, peak, mean, direction = names
         cf = f"sea surface {words} ({{}})".format
         hs = self.find(roles[0], cf("significant height"), height)
@@ -199,7 +211,7 @@ class SpectraAtPlaces:
         self._files, self._choice, self._options = files, choice, options
         self.name = matching(files)[0].name
         self._circle: Circle | None = None
-        self._settings: dict[str, Any] = {}
+        self._record_time: object = None
 
     @classmethod
     def in_file(
@@ -236,15 +248,14 @@ class SpectraAtPlaces:
                 f"Some places lie beyond the stations of {self.name}, or more than {FAR_KM} km "
                 "from any of its spectra. They take the nearest."
             )
-        sea = self._sea.take(self._placed[nearest])
-        return Sea(sea.cases, (sea.systems[0].scaled(np.where(known, 1, np.nan)),))
+        return _only_where(known, self._sea.take(self._placed[nearest]))
 
     def settings(self) -> dict[str, Any]:
-        kept = {
+        return {
             "file": str(matching(self._files)[0]),
-            "record_time": self._settings.get("record_time"),
+            "record_time": self._record_time,
+            "assumed": ["Each place has the nearest spectrum."],
         }
-        return kept | {"assumed": ["Each place has the nearest spectrum."]}
 
     def _read(self, circle: Circle) -> None:
         from scipy.spatial import KDTree
@@ -258,6 +269,12 @@ class SpectraAtPlaces:
         self._tree = KDTree(points[self._placed])
         # A record serves to the middles of the cells round it, and a station to FAR_KM at least.
         chords, _ = self._tree.query(self._tree.data, [min(4, self._tree.n)])
-        self._spacing = 0.75 * np.degrees(chords[:, 0]) * KM_PER_DEGREE
+        self._spacing = _CELL_REACH * np.degrees(chords[:, 0]) * KM_PER_DEGREE
         self._listed = len({*lat.dims, *lon.dims}) == 1
-        self._sea, self._circle, self._settings = sea, circle, sea.settings()[0]
+        self._sea, self._circle = sea, circle
+        self._record_time = sea.settings()[0].get("record_time")
+
+
+def _only_where(known: np.ndarray, sea: Sea) -> Sea:
+    """A flat batch of one system, whose other cases are missing."""
+    return Sea(sea.cases, (sea.systems[0].scaled(np.where(known, 1, np.nan)),))

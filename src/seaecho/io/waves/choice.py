@@ -48,7 +48,7 @@ class Circle(NamedTuple):
         if not {"lat", "lon"} <= set(data.coords):
             return data
         lat, lon = xr.broadcast(data["lat"], data["lon"])
-        away = np.nan_to_num(self.away(unit_vectors(lat.values, lon.values)), nan=9)
+        away = np.nan_to_num(self.away(unit_vectors(lat.values, lon.values)), nan=np.inf)
         near = lat.copy(data=away <= np.sort(away, axis=None)[:_NEIGHBOURS][-1] + 2 * self.chord)
         dims = set(near.dims) - {"time"}
         return data.isel({d: near.any(set(near.dims) - {d}).values for d in dims})

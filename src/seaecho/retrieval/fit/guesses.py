@@ -30,10 +30,8 @@ _SWELL_LEVELS = np.geomspace(0.03, 10, 5, dtype=np.float32)  # of the prior's me
 _MOST_SYSTEMS = 3
 _ALL_ROUND = -5  # ln of the spreading of a sea that has no direction
 _BROAD = math.log(10)  # ln of the spreading of a swell that covers the step between those above
-_SAME_WAY, _SAME_PEAK = (
-    math.radians(30),
-    0.25,
-)  # in angle and in ln f, within which two systems are one
+# Two systems are one if they lie within this angle, and within this much of ln f.
+_SAME_WAY, _SAME_PEAK = math.radians(30), 0.25
 
 Start = tuple[Parameters, Fit]  # a guess, and a fit that is near it
 

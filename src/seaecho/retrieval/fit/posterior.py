@@ -184,8 +184,8 @@ class Posterior:
         effort: Effort,
         bar: float = math.inf,
     ) -> Fit:
-        """Levenberg and Marquardt's descent. It gives up if the
-        remaining steps could not bring `minus_log_evidence` down to the `bar`."""
+        """Levenberg and Marquardt's descent. It gives up if the remaining steps could not bring
+        `minus_log_evidence` down to the `bar`."""
         fit, damping = self.at(guess, near), 1.0
         linear_steps = Parameters(
             np.tile(LINEAR_STEP, (len(guess.systems), 1)),

@@ -22,10 +22,8 @@ from seaecho.measured.lines.narrow import Lines
 DIRECTIONS = 24
 _ANCHOR = log(0.35)  # a wind sea's level and spreading are those at this frequency in hertz
 _HIGHEST = 2.2  # Bragg frequencies; shorter waves echo only about zero Doppler
-_STEP, _SHORT = (
-    0.05,
-    0.5,
-)  # the grid's step is this share for swell, and twice it from this frequency
+_STEP = 0.05  # of the frequency: the grid's step for swell
+_SHORT = 0.5  # Hz, from which the step is twice that
 _LEAST_MODE = 0.01  # of the first mode's variance; the correction has no weaker mode
 _PEAK_WIDTH = 0.08  # in ln f, as in JONSWAP
 _NEGLIGIBLE = 1e-15  # m²/Hz/degree

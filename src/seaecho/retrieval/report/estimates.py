@@ -18,8 +18,10 @@ from seaecho.retrieval.forward.sea_model import SIZE, SeaModel
 _TAILS = np.array([0.05, 0.95])
 _HALF_TURN = 3.14  # radians, and a little less, so that an interval of all round has two ends
 _DRAWS = 200
+_LEAST_DRAWN = 1e-3  # of the fitted spectrum, so that a drawn one has a logarithm
 _WIND_WAVES = 0.9  # of the Bragg frequency; the lines tell the direction of the waves above this
-_SHORTEST = 1.3, 0.45  # of it, and at most in hertz; above this there is surely no swell
+_NO_SWELL = 0.45  # Hz; there is surely no swell above this, nor above so many Bragg frequencies
+_NO_SWELL_BRAGGS = 1.3
 _NEGLIGIBLE = 1e-3  # a rival this improbable moves no interval
 # A line's own width is the spread of the currents on the patch. Its parts do not echo alike, so the
 # centroid misses the current in the middle by about this share of that.
@@ -101,9 +103,8 @@ def _linearised(fit: Fit) -> dict[str, tuple[float, float]]:
     # The wind follows the system that holds the shortest waves, and not the tail of a swell.
     bragg = min(look.lines.bragg for look in fit.posterior.looks)
     short = np.outer(area * (sea_model.frequency > _WIND_WAVES * bragg), turn)
-    shortest = np.outer(
-        area * (sea_model.frequency > np.clip(_SHORTEST[1], bragg, _SHORTEST[0] * bragg)), even
-    )
+    no_swell = np.clip(_NO_SWELL, bragg, _NO_SWELL_BRAGGS * bragg)
+    shortest = np.outer(area * (sea_model.frequency > no_swell), even)
     wind = int((fit.grids @ shortest.ravel()).argmax())
 
     linear = {
@@ -156,14 +157,12 @@ def _peak_period(fits: Sequence[Fit], weights: np.ndarray) -> Estimate:
     over_direction = np.repeat(np.eye(sea_model.frequency.size), sea_model.direction.size, axis=0)
     for fit, weight in zip(fits, weights, strict=True):
         if draws := round(_DRAWS * weight):
-            spectrum, root = (
-                fit.grids.sum(axis=0) @ over_direction,
-                np.linalg.cholesky(_sea_covariance(fit)),
-            )
+            spectrum = fit.grids.sum(axis=0) @ over_direction
+            root = np.linalg.cholesky(_sea_covariance(fit))
             slopes = root.T @ _slopes(fit, over_direction, None)
             # Linear in E and not in ln E, which would raise peaks where the data allow none.
             drawn = spectrum + random.standard_normal((draws, len(root))) @ slopes
-            periods += period(np.maximum(drawn, _NEGLIGIBLE * spectrum)).tolist()
+            periods += period(np.maximum(drawn, _LEAST_DRAWN * spectrum)).tolist()
     value = period(fits[0].grids.sum(axis=0)[None] @ over_direction).item()
     low, high = np.quantile(periods, _TAILS)
     half_cell = math.sqrt(sea_model.frequency[1] / sea_model.frequency[0])
@@ -203,10 +202,8 @@ def current_vector(looks: Sequence[Lines]) -> dict[str, Estimate]:
     north_east = covariance @ design.T @ measured
     if len(looks) > 2:
         covariance *= max(1, np.sum((design @ north_east - measured) ** 2) / (len(looks) - 2))
-    draws = np.random.default_rng(0).multivariate_normal(north_east, covariance, 20 * _DRAWS) @ [
-        1,
-        1j,
-    ]
+    draws = np.random.default_rng(0).multivariate_normal(north_east, covariance, 20 * _DRAWS)
+    draws = draws @ [1, 1j]
     current = complex(*north_east)
     speed, toward = abs(current), np.angle(current, deg=True)
     # Noise adds to a speed, so the interval is centred on the estimate and not on the draws.

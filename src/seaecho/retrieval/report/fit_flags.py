@@ -77,9 +77,8 @@ def retrieval_flags(fit: Fit, state: dict[str, Estimate], theory: Theory) -> Fla
         fit.posterior.looks, fit.posterior.errors, fit.echoes, strict=True
     ):
         miss = np.abs(decibels(look.bands.measured / echo.total)) * look.bands.is_line
-        if (
-            miss > np.maximum(_POOR_FIT, _LEAST_SIGNIFICANCE * decibels(math.e) * errors.deviation)
-        ).any():
+        chance = _LEAST_SIGNIFICANCE * decibels(math.e) * errors.deviation
+        if (miss > np.maximum(_POOR_FIT, chance)).any():
             flags["poor_fit"] = (
                 f"{look.lines.spectrum.label} has a Bragg line that the best sea misses by "
                 f"{miss.max():.0f} dB. Check the normals and the sign of Doppler, and that no ship "

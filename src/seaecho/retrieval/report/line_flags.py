@@ -144,18 +144,17 @@ def _line_spacing(lines: Lines) -> str:
     for offsets, core, found in zip(lines.offsets, lines.cores, lines.found, strict=True):
         near = lines.spectrum.usable & (np.abs(offsets) < (SWELL if found else lines.bragg / 2))
         peaks.append(peak := np.where(near, lines.density, 0).argmax())
-        if not (core & near).any() or lines.density[peak] < _PROMINENT * np.median(
-            lines.density[near]
-        ):
+        if not (core & near).any():
+            return ""
+        if lines.density[peak] < _PROMINENT * np.median(lines.density[near]):
             return ""
     apart, expected = float(np.ptp(lines.spectrum.doppler[peaks])), 2 * lines.bragg
     # A line that a sidelobe outshines still shows opposite the other.
     opposite = lines.spectrum.doppler[peaks[::-1]] + expected * SIGNS[:, 0]
     levels = np.interp(opposite, lines.spectrum.doppler, lines.density)
     shows = (levels > lines.density[peaks] / LOPSIDED).any()
-    if shows or abs(apart - expected) < max(
-        _SPACING_ERROR * expected, 2 * lines.spectrum.bin_width
-    ):
+    allowed = max(_SPACING_ERROR * expected, 2 * lines.spectrum.bin_width)
+    if shows or abs(apart - expected) < allowed:
         return ""
     fitting = lines.geometry.frequency / 1e6 * (apart / expected) ** 2
     return (

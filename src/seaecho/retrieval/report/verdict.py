@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from seaecho.errors import warn
+from seaecho.geometry.position import turn
 from seaecho.measured.qc import BAD, GOOD, SUSPECT, graded, reason_counts, unless_bad, verdict
 from seaecho.retrieval.report.flag_bits import flag_variable
 
@@ -115,8 +116,7 @@ def _in_space(hs: xr.DataArray) -> np.ndarray:
     # The beams span less than a half circle, so this puts them in order across north too.
     beams = hs["wave_cell_bearing"].values
     _, rows, row = np.unique(hs["wave_cell_range"], return_index=True, return_inverse=True)
-    turns = (beams - beams[0] + 180) % 360
-    _, columns, column = np.unique(turns, return_index=True, return_inverse=True)
+    _, columns, column = np.unique(turn(beams, beams[0]), return_index=True, return_inverse=True)
     cells = hs.values[..., rows[:, None], columns]
     padded = np.pad(cells, [(0, 0), *[(_AROUND, _AROUND)] * 2], constant_values=np.nan)
     around = np.lib.stride_tricks.sliding_window_view(padded, (2 * _AROUND + 1,) * 2, (1, 2))

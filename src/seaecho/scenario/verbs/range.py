@@ -25,8 +25,6 @@ from seaecho.studies.coverage.fan import PRODUCTS
 from seaecho.studies.coverage.ranges import radar_range
 from seaecho.studies.coverage.speeds import blind_speeds
 
-_NEEDS = ("transmitter", "receiver", "noise")
-
 
 def _compute(scenario: Scenario) -> xr.Dataset:
     scenario = on_map(scenario, batches=True)
@@ -197,7 +195,7 @@ def _table(result: xr.Dataset) -> xr.Dataset:
 
 VERB = Verb(
     title="Radar range",
-    needs=_NEEDS,
+    needs=("transmitter", "receiver", "noise"),
     uses=Uses(
         f"{WHOLE_RADAR} doppler coverage range",
         leaves="coverage.radius_km coverage.cell_km coverage.max_dilution",

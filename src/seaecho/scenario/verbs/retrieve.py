@@ -38,9 +38,8 @@ def _compute(
     scenario: Scenario, store: Path | None = None, scheduler: str | None = None
 ) -> xr.Dataset:
     """Of [sea] only the depth is used: its waves and current are what is to be found."""
-    if scenario.quality.model_fields_set and not any(
-        x.holds_radar_files() for x in scenario.measured
-    ):
+    radar_files = (table.holds_radar_files() for table in scenario.measured)
+    if scenario.quality.model_fields_set and not any(radar_files):
         warn("[quality] tests the currents of a radar's own files, so it has no effect here.")
     across = Across(functools.partial(tested_in_time, quality=scenario.quality.build()), SPAN)
     if (series := retrieved_series(scenario, store, scheduler, across)) is not None:
@@ -127,9 +126,8 @@ def _lines(summary: Summary) -> Iterator[str]:
         f"Flags: {', '.join(summary['flags']) or 'none'}"
     )
     for label, each in (("Waves", summary["qc"]), ("Currents", summary["current_qc"])):
-        yield f"{label}: {each['flag']}" + f" ({', '.join(each['reasons'])})" * bool(
-            each["reasons"]
-        )
+        reasons = f" ({', '.join(each['reasons'])})" if each["reasons"] else ""
+        yield f"{label}: {each['flag']}{reasons}"
 
 
 def _table(result: xr.Dataset) -> xr.Dataset:

@@ -21,7 +21,7 @@ from seaecho.scattering.bins import bin_edges, bin_width
 from seaecho.scattering.looks.table import LookTable
 from seaecho.scattering.peaks import doppler_of_motion
 from seaecho.scattering.validity import warn_of_limits
-from seaecho.studies.coverage.survey import Survey, headroom
+from seaecho.studies.coverage.survey import Survey
 
 _BLOCK = 2**21  # values of a spectrum at a time
 
@@ -37,14 +37,14 @@ def levels_at(survey: Survey, places: Sequence[Position]) -> list[dict[str, np.n
 
 
 def _levels_of_alike(survey: Survey, local: list[Local]) -> Iterator[dict[str, np.ndarray]]:
-    known: dict[tuple[Position, int], np.ndarray] = {}
+    computed: dict[tuple[Position, int], np.ndarray] = {}
 
     def attenuation(link: Link, site: Site, to: Position) -> np.ndarray:
         """F from a site to some places, which serves every link that has both."""
-        if (key := (site.position, id(to))) not in known:
+        if (key := (site.position, id(to))) not in computed:
             distance, bearing, _ = site.position.route_to(to)
-            known[key] = link.attenuation(site, bearing, np.maximum(distance, SHORTEST_LEG))
-        return known[key]
+            computed[key] = link.attenuation(site, bearing, np.maximum(distance, SHORTEST_LEG))
+        return computed[key]
 
     links, radar = survey.links, survey.links[0].radar
     everywhere = [link.legs(at.places, masked=True) for link, at in zip(links, local, strict=True)]
@@ -64,7 +64,7 @@ def _levels_of_alike(survey: Survey, local: list[Local]) -> Iterator[dict[str, n
         maps = {
             "bistatic_range": legs.bistatic_range,
             "in_view": survey.in_view(link, legs),
-            "headroom": headroom(link, legs),
+            "headroom": link.headroom(legs),
             "known": at.known,
             "hs": hs,
             "saturation": saturation(hs, radar.frequency),

@@ -18,6 +18,7 @@ from seaecho.studies.coverage.survey import Survey
 PRODUCTS = {"currents": "currents", "waves": "waves", "target": "targets"}  # and coverage's names
 _CURVES = {**SNRS, "target_scnr": "target over the clutter plus noise in one bin"}
 _ENDS = {"low": 1 - RANGE_SCATTER, "high": 1 + RANGE_SCATTER}
+_BEAM_EDGE = 10  # a fixed beam ends where its gain has fallen by this factor
 
 
 class Fan(NamedTuple):
@@ -37,9 +38,7 @@ class Fan(NamedTuple):
         at_sea = np.ones(places.shape, bool) if land is None else ~land.covers(places)
         if not at_sea.any():
             raise InputError(f"There is no sea on that bearing from {site.name!r}. Check it.")
-        here = survey.ocean.at(places).select(at_sea.ravel())
-        if not here.known.any():
-            here.warn_of_gaps("")  # which refuses it
+        here = survey.ocean.at(places).select(at_sea.ravel()).refuse_if_unknown()
         return cls(link, ranges, used, at_sea, here.places)
 
     def reach(
@@ -66,34 +65,41 @@ class Fan(NamedTuple):
 
         # No radar, however good, sees past a coast or a site's max_range.
         limit = np.where(headroom[:, -1] >= 0, np.inf, _farthest(headroom, self.ranges))
-        radar = self.link.radar
-        empirical = radar.equipment is not None and radar.losses_db is None
         cut_short = np.zeros(len(blank), bool)
         for name, product in PRODUCTS.items():
             reached = self._on_rays(covered[product], False)
-            free = _farthest(self._on_rays(margins[product], -np.inf), self.ranges)
-            free *= reached.any(axis=1)
+            unlimited = _farthest(self._on_rays(margins[product], -np.inf), self.ranges)
+            unlimited *= reached.any(axis=1)
             ends_blank = _ends_blank(reached, blank, headroom >= 0)
             cut_short |= ends_blank & (reached.any(axis=1) | (name == "currents"))
-            if free.any():  # a product may have been measured in the blank, so zero would mislead
-                free[ends_blank & (free == 0)] = np.nan
-            words = f"greatest range for {'the target' if name == 'target' else name}"
-            by_bearing = np.minimum(free, limit)
-            median = np.nanmedian(by_bearing)
-            found[f"{name}_range"] = xr.Variable((), median, described(words, "m"))
-            attrs = described(f"{words} on each bearing", "m")
-            by_bearing = self._by_bearing(by_bearing)
-            found[f"{name}_range_by_bearing"] = xr.Variable("bearing", by_bearing, attrs)
-            for end, factor in _ENDS.items():
-                value = np.nanmedian(np.minimum(factor * free, limit)) if empirical else np.nan
-                attrs = described(f"{end} end of the empirical 80 % interval of the {words}", "m")
-                found[f"{name}_range_{end}"] = xr.Variable((), value, attrs)
+            if unlimited.any():  # it may have been measured in the blank, so zero would mislead
+                unlimited[ends_blank & (unlimited == 0)] = np.nan
+            found |= self._ranges(name, unlimited, limit)
         if cut_short.any():
             warn(
                 f"The ocean has no value where the range of {self.link.receiver.name!r} ends"
                 f"{Share(int(cut_short.sum()), cut_short.size, 'bearings')}, so there it is too "
                 "short, or blank. Give files that cover more of the sea."
             )
+        return found
+
+    def _ranges(
+        self, name: str, unlimited: np.ndarray, limit: np.ndarray
+    ) -> dict[str, xr.Variable]:
+        """A product's range, from how far it is heard on each bearing and how far one can see."""
+        words = f"greatest range for {'the target' if name == 'target' else name}"
+        reach, radar = np.minimum(unlimited, limit), self.link.radar
+        found = {
+            f"{name}_range": xr.Variable((), np.nanmedian(reach), described(words, "m")),
+            f"{name}_range_by_bearing": xr.Variable(
+                "bearing", self._by_bearing(reach), described(f"{words} on each bearing", "m")
+            ),
+        }
+        empirical = radar.equipment is not None and radar.losses_db is None
+        for end, factor in _ENDS.items():
+            value = np.nanmedian(np.minimum(factor * unlimited, limit)) if empirical else np.nan
+            attrs = described(f"{end} end of the empirical 80 % interval of the {words}", "m")
+            found[f"{name}_range_{end}"] = xr.Variable((), value, attrs)
         return found
 
     def _on_rays(self, values: np.ndarray, on_land: float) -> np.ndarray:
@@ -128,7 +134,7 @@ def _open_and_in_view(survey: Survey, link: Link, bearings: np.ndarray) -> np.nd
     # A fixed beam is not turned to each bearing, so only those within it count.
     for each in (site, link.transmitter) if monostatic else (site,):
         gain = each.antenna.gain(bearings)
-        used &= (gain >= gain.max() / 10) & in_sector(each, bearings)
+        used &= (gain >= gain.max() / _BEAM_EDGE) & in_sector(each, bearings)
     if not used.any():
         raise InputError(
             f"The antennas of {site.name!r} face no open sea on any bearing that is tried. Check "

@@ -100,8 +100,10 @@ def coverage(
         ...     transmitter=site, receivers=[site], equipment="array",
         ... )
         >>> sea, noise = se.pierson_moskowitz(8, 0), se.Noise(environment="rural")
-        >>> maps = se.coverage(sea, radar, noise=noise, cell=20e3, components="first_order")
-        >>> maps.currents.sel(x=0, y=[40e3, 100e3]).values.tolist()
+        >>> maps = se.coverage(
+        ...     sea, radar, noise=noise, radius=160e3, cell=20e3, components="first_order"
+        ... )
+        >>> maps.currents.sel(x=0, y=[40e3, 160e3]).values.tolist()
         [[1.0, 0.0]]
     """
     theory = Theory.of(

@@ -32,6 +32,7 @@ from seaecho.studies.coverage.thresholds import Thresholds
 BEARING_STEP = 5.0  # degrees
 NEAREST_RANGE = 300.0  # m
 _RANGES = 120  # evenly spaced in their logarithm
+_TIE_BREAK = 0.01  # a weight so small that it decides only between equals
 _IONOSPHERE = {  # the fields of a LayerEcho
     "critical_frequency": ("highest frequency that the layer returns on the median day", "Hz"),
     "ionosphere_range": ("bistatic range of the layer's echo, if it comes one day in ten", "m"),
@@ -121,7 +122,7 @@ def radar_range(
         >>> reach = se.radar_range(
         ...     se.pierson_moskowitz(8, 90), radar, noise=se.Noise(environment="rural"), bearing=90
         ... )
-        >>> 50e3 < reach.currents_range.item() < 80e3
+        >>> 70e3 < reach.currents_range.item() < 100e3
         True
     """
     theory = Theory.of(
@@ -243,11 +244,11 @@ def _add_speeds(
     fans = []
     for link, each in zip(survey.links, found, strict=True):
         # Where the target is hidden on most bearings, the currents choose among those.
-        misfit = sum(
-            weight * np.abs(each[f"{name}_range_by_bearing"] - each[f"{name}_range"])
-            for name, weight in (("target", 1), ("currents", 0.01))
+        target, currents = (
+            np.abs(each[f"{name}_range_by_bearing"] - each[f"{name}_range"])
+            for name in ("target", "currents")
         )
-        typical = bearings[np.nanargmin(misfit)]
+        typical = bearings[np.nanargmin(target + _TIE_BREAK * currents)]
         words = described("bearing of the probabilities", "degree")
         each["detection_bearing"] = xr.Variable((), typical, words)
         fans.append(Fan.of(survey, link, typical[None], ranges))

@@ -14,7 +14,7 @@ from seaecho.radar.detection import DopplerFilter
 from seaecho.radar.network import noise_density
 from seaecho.scattering.bins import bin_edges
 from seaecho.scattering.peaks import doppler_of_motion
-from seaecho.studies.coverage.survey import Survey, headroom
+from seaecho.studies.coverage.survey import Survey
 
 USUAL_SPEEDS = np.arange(-750, 751) / 50  # m/s; a Bragg line hides about 0.1 m/s of them
 
@@ -37,7 +37,7 @@ def _scnr_of_alike(survey: Survey, local: list[Local], speeds: np.ndarray) -> It
 
     everywhere = [link.legs(at.places, masked=True) for link, at in zip(links, local, strict=True)]
     seen = [
-        survey.in_view(link, legs) & (headroom(link, legs) >= 0) & at.known
+        survey.in_view(link, legs) & (link.headroom(legs) >= 0) & at.known
         for link, legs, at in zip(links, everywhere, local, strict=True)
     ]
     usable = [legs.select(kept) for legs, kept in zip(everywhere, seen, strict=True)]

@@ -10,18 +10,17 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seaecho import bounds, checks
-from seaecho.errors import warn
 from seaecho.geometry.legs import Legs
 from seaecho.geometry.look import Look
 from seaecho.geometry.position import Position
-from seaecho.ocean.ocean import Local, Ocean, typical, varying
-from seaecho.propagation.land import most_forgiven, open_bearings
+from seaecho.ocean.ocean import Local, Ocean
+from seaecho.propagation.land import most_forgiven
 from seaecho.propagation.land_mask import LandMask
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.link import Link
-from seaecho.radar.network import noise_density, receiver_links, terms_left_out
+from seaecho.radar.network import links_over, map_settings, noise_density
 from seaecho.radar.noise import Noise
-from seaecho.radar.sites import Site, in_sector
+from seaecho.radar.sites import in_sector, warn_of_a_backward_sector
 from seaecho.radar.snr import snr_bins
 from seaecho.radar.system import Radar
 from seaecho.results import cf_encoded, decibels, described, doppler_settings, result_attributes
@@ -77,12 +76,10 @@ class Survey:
         radar.refuse_motion("range and coverage")
         if propagation is None and radar.receivers[0].position.geographic:
             propagation = Propagation(land=LandMask())
-        sea, depth = typical(ocean, [site.position for site in radar.receivers])
-        theory = replace(theory, depth=depth).for_one_sea()
-        links = receiver_links(sea, radar, theory, propagation, alike=False)
+        links = links_over(ocean, radar, theory, propagation, alike=False)
         sites = {site.name: site for pair in radar.pairs for site in pair[1:]}
         for site in sites.values():
-            warn_of_a_backward_sector(site, links[0].propagation)
+            warn_of_a_backward_sector(site, links[0].propagation.land)
         limits = Thresholds() if thresholds is None else thresholds
         return cls(ocean=ocean, radar=radar, links=links, thresholds=limits, **criteria)
 
@@ -178,38 +175,14 @@ class Survey:
             words = described("most land that the shore tolerance forgives on any bearing", "m")
             result["forgiven_land"] = "receiver", list(map(_forgiven_land, self.links)), words
         used = {
-            "sea": link.sea,
             **{name: getattr(self, name) for name in ("radar", "noise", "thresholds", *_BOUNDS)},
             "target_reach": self.clutter_reach,
-            "current": self.ocean.current,
-            **varying(self.ocean),
             "doppler": doppler_settings(self.bins),
             **link.theory.settings(),
-            **terms_left_out(self.links),
-            "propagation": link.propagation,
+            **map_settings(self.ocean, self.links),
         }
         result.attrs = result_attributes(title, **used | settings)
         return cf_encoded(result.assign_coords(receiver=self.radar.receiver_coordinate))
-
-
-def headroom(link: Link, legs: Legs) -> np.ndarray:
-    """Metres by which places lie within the `max_range` of both sites; infinite if none is set."""
-    out = (link.transmitter.max_range or np.inf) - legs.transmitter_range
-    return np.minimum(out, (link.receiver.max_range or np.inf) - legs.receiver_range)
-
-
-def warn_of_a_backward_sector(site: Site, propagation: Propagation) -> None:
-    if site.sector is None or propagation.land is None:
-        return
-    at_sea = in_sector(site, open_bearings(propagation.land, site.position))
-    on_land = in_sector(site, np.arange(360)).sum() - at_sea.sum()
-    if at_sea.sum() < min(on_land, (~at_sea).sum()):
-        first, last = site.sector
-        warn(
-            f"The sector of {site.name or 'the transmitter'!r} is mostly land, and leaves out most "
-            f"of the open sea. It runs clockwise from {first:g} to {last:g} degrees, so check "
-            "their order."
-        )
 
 
 def _forgiven_land(link: Link) -> float:

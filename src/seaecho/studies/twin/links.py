@@ -25,12 +25,12 @@ from seaecho.scattering.peaks import bragg_frequency
 from seaecho.signal.cross_spectra import usual_seasonde_doppler
 from seaecho.signal.periodogram import DEFAULT_SEGMENT
 from seaecho.signal.synthesis import fft_doppler
-from seaecho.studies.coverage.survey import headroom
 
 _PROBES = np.geomspace(2e3, 500e3, 20)  # m beyond half the baseline, at which the echo is tried
 _BEAMS = [-50, -25, 0, 25, 50]  # degrees from an array's boresight, likewise
 _BAND = 2.2  # Bragg frequencies that the spectra must reach, so that their ends hold noise
 _ONE_SIDED = 0.05  # a site whose open bearings have a shorter mean than this has sea all round
+_REACH = 0.51  # of the sweep rate: the Doppler band, and a little for its last bin
 
 
 def aimed_beam(link: Link, name: str) -> tuple[Beam, dict[str, float]]:
@@ -106,7 +106,8 @@ def sea_echo(beam: Beam, ocean: Ocean, noise: float, snr_db: float) -> Clutter |
     farthest = min((one + other) / 2, min(one, other) + nearest)
     probes = np.unique(np.minimum(nearest + _PROBES, farthest - 1))
 
-    clutter = functools.partial(clutter_of, max_doppler=0.51 * rate, ocean=ocean)
+    # The first order alone shows how far the lines are heard.
+    clutter = functools.partial(clutter_of, max_doppler=_REACH * rate, ocean=ocean)
     lines = replace(link.theory, components=("first_order",), all_orders=False)
     with held_warnings():  # those that matter come again
         [trial] = clutter([replace(beam, link=replace(link, theory=lines))], probes)
@@ -129,4 +130,4 @@ def sea_echo(beam: Beam, ocean: Ocean, noise: float, snr_db: float) -> Clutter |
 def within_limits(link: Link, places: Position) -> np.ndarray:
     """True within both sites' ranges and the transmitter's sector, which `radials` cannot know."""
     legs = link.legs(places, masked=True)
-    return in_sector(link.transmitter, legs.bearing_from_transmitter) & (headroom(link, legs) > -1)
+    return in_sector(link.transmitter, legs.bearing_from_transmitter) & (link.headroom(legs) > -1)

@@ -64,7 +64,7 @@ def record(
     folder.mkdir()
 
     if isinstance(beam.antenna, CrossedLoop):
-        checks.result_size(18 * count * clutter.ranges.size * bins)
+        checks.result_size(18 * count * clutter.ranges.size * bins)  # nine complex numbers each
         window = taper(link.radar.hardware.window or DEFAULT_WINDOW, bins)
         matrices = np.stack([_cross_spectra(each, window) / rate for each in cells], axis=1)
         attrs |= {"bandwidth": -SPEED_OF_LIGHT / (2 * cell)}  # a SeaSonde sweeps downward
@@ -84,13 +84,14 @@ def record(
                 f"An array's currents come from Blackman transforms of {bins / rate:g} s, so the "
                 "radar's own integration and window have no effect on them."
             )
-        ends, offsets = np.round(clutter.ranges[[0, -1]] / cell).astype(int), beam.antenna.offsets
-        sample_count(count * length, series=(ends[1] + 1) * offsets.size)
+        first, last = np.round(clutter.ranges[[0, -1]] / cell).astype(int)
+        offsets = beam.antenna.offsets
+        sample_count(count * length, series=(last + 1) * offsets.size)
         # A WERA's cells start at no range. Those short of the direct signal hold only noise.
-        samples = np.empty((ends[1] + 1, offsets.size, count, length), np.complex64)
-        early = samples[: ends[0]]
+        samples = np.empty((last + 1, offsets.size, count, length), np.complex64)
+        early = samples[:first]
         early[:] = complex_normal(generator, early.shape) * math.sqrt(noise * rate)
-        for n, each in enumerate(cells, ends[0]):
+        for n, each in enumerate(cells, first):
             samples[n] = each
         attrs |= {"sweep_rate": rate, "boresight": beam.boresight}
         for n, start in enumerate(starts):

@@ -1,11 +1,12 @@
 """How well a network would measure an ocean."""
 
+import contextlib
 import json
 import math
 import re
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -27,12 +28,13 @@ from seaecho.io.radars.write import SIMULATED_TIME
 from seaecho.io.text import parse_time
 from seaecho.measured import qc
 from seaecho.measured.vector_map import COMPONENTS, MAX_DILUTION
-from seaecho.ocean.ocean import CurrentField, Ocean, as_ocean, typical, varying
+from seaecho.ocean.ocean import CurrentField, Ocean, as_ocean
 from seaecho.ocean.sea import SeaLike
 from seaecho.propagation.paths import Propagation
 from seaecho.radar.link import Link
-from seaecho.radar.network import noise_density, receiver_links, terms_left_out
+from seaecho.radar.network import links_over, map_settings, noise_density
 from seaecho.radar.noise import Noise
+from seaecho.radar.sites import warn_of_a_backward_sector
 from seaecho.radar.system import Radar
 from seaecho.results import cf_encoded, described, plain, result_attributes, settings_of
 from seaecho.runner.folder import is_vacant
@@ -40,7 +42,6 @@ from seaecho.scattering.coupling import Coupling
 from seaecho.scattering.theory import Components, Orders, Theory
 from seaecho.signal.range_doppler import warn_of_cell_limits
 from seaecho.signal.synthesis import seeded_generator
-from seaecho.studies.coverage.survey import warn_of_a_backward_sector
 from seaecho.studies.coverage.thresholds import Thresholds
 from seaecho.studies.twin.links import aimed_beam, sea_echo, within_limits
 from seaecho.studies.twin.records import record
@@ -144,22 +145,23 @@ def twin(
     snr_db = checks.number(snr_db, "snr_db", **SNR)
     generator, seed = seeded_generator(seed)
     ocean = as_ocean(sea, current=current, depth=depth)
-    sea, depth = typical(ocean, [site.position for site in radar.receivers])
     seas: dict[str, Any] = {"transmitter_sea": transmitter_sea, "receiver_sea": receiver_sea}
-    theory = Theory.of(coupling=coupling, components=components, orders=orders, depth=depth, **seas)
+    theory = Theory.of(coupling=coupling, components=components, orders=orders, **seas)
     propagation = Propagation(land=BUILT_IN_LAND) if propagation is None else propagation
-    links = receiver_links(sea, radar, theory.for_one_sea(), propagation, alike=False)
+    links = links_over(ocean, radar, theory, propagation, alike=False)
+    depth = links[0].depth
     tests: dict[str, Any] = {"land": propagation.land, "quality": quality}
 
     aimed, maps, tables, deaf = dict[str, float](), {}, [], []
     with tempfile.TemporaryDirectory() as scratch:
-        with held_warnings() as held:
+        with _each_kind_once():
             randoms = generator.spawn(len(links))
             for n, (pair, link) in enumerate(zip(radar.pairs, links, strict=True)):
-                name = pair.receiver.name  # and a bistatic link is named as `totals` names it
-                name += f" from {pair.transmitter.name}" * (pair.name != name)
+                name = pair.receiver.name
+                if pair.name != name:  # a link between two sites is named as `totals` names it
+                    name += f" from {pair.transmitter.name}"
                 for site in pair[1:]:
-                    warn_of_a_backward_sector(site, propagation)
+                    warn_of_a_backward_sector(site, propagation.land)
                 link = replace(link, receiver=replace(link.receiver, name=name))
                 beam, turned = aimed_beam(link, pair.receiver.name)
                 aimed |= turned
@@ -178,10 +180,6 @@ def twin(
                 if beam.aim.baseline:
                     found = _trimmed(found, link, kept=folder is not None)
                 maps[name] = found.assign_attrs(site=name).assign_coords(time=[moment])
-        for kind in dict.fromkeys(warning.kind for warning in held):
-            first, *others = (warning for warning in held if warning.kind == kind)
-            like = any(str(other) != str(first) for other in others)
-            warn(f"{first}{' There are more warnings like this.' * like}", kind=kind)
         if deaf:
             message = f"Too little of the sea is heard by {', '.join(deaf)}"
             if len(maps) < 2:
@@ -198,22 +196,27 @@ def twin(
     result.attrs |= result_attributes(
         TITLE,
         **settings_of(result),
-        sea=links[0].sea,
         radar=radar,
         noise=noise,
-        current=ocean.current,
-        propagation=propagation,
         bearing_step=bearing_step,
         snr_db=snr_db,
         duration=duration,
         seed=seed,
         folder=folder,
         aimed=aimed,
-        **theory.settings(),
-        **terms_left_out(links),
-        **varying(ocean),
+        **theory.settings() | map_settings(ocean, links),
     )
     return cf_encoded(result)
+
+
+@contextlib.contextmanager
+def _each_kind_once() -> Iterator[None]:
+    """Give only the first warning of each kind, since every link would repeat it."""
+    with held_warnings() as held:
+        yield
+    for kind in dict.fromkeys(warning.kind for warning in held):
+        first, *others = dict.fromkeys(str(warning) for warning in held if warning.kind == kind)
+        warn(f"{first} There are more warnings like this." if others else first, kind=kind)
 
 
 def _radials(folder: Path, table: dict[str, Any], **options: Any) -> xr.Dataset:

@@ -67,9 +67,10 @@ def power_by_bearing(matrices: np.ndarray, response: np.ndarray, start: np.ndarr
     power = power / (power @ (np.abs(response) ** 2).sum(axis=1))[:, None]
     for _ in range(_ROUNDS if channels > 1 else 0):
         inverse = np.linalg.inv((power @ outer).reshape(matrices.shape) + loading)
-        seen, due = (
+        # Each bearing's power is scaled by aᴴ R⁻¹ M R⁻¹ a / aᴴ R⁻¹ a, where R models the data M.
+        measured, modelled = (
             (each.reshape(len(each), -1) @ outer.conj().T).real
             for each in (inverse @ (matrices + loading) @ inverse, inverse)
         )
-        power = power * np.maximum(seen, 0) / due
+        power = power * np.maximum(measured, 0) / modelled
     return power * total

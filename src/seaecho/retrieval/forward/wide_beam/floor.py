@@ -82,6 +82,5 @@ def _levels(lines: Lines) -> tuple[np.ndarray, float]:
     flanks = usable & (np.abs(place) < ECHO_END)
     room = smoothed(lines.density) - under
     height = (room[flanks] * np.exp((place[flanks] / _HUMP_WIDTH) ** 2 / 2)).min(initial=np.inf)
-    return levels, float(
-        np.fmax(np.fmin(level(0, _MIDDLE) - under, 2 * height), _LEAST_HUMP * under)
-    )
+    hump = np.fmin(level(0, _MIDDLE) - under, 2 * height)
+    return levels, float(np.fmax(hump, _LEAST_HUMP * under))

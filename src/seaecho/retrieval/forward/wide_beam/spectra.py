@@ -33,6 +33,7 @@ _SMOOTHING = 5  # bins, which steady a spectrum of a few averages
 _QUIET = 10  # percent of the bins, which hold only noise
 _SHIP = 8.0  # times the usual level of a bin
 _DYNAMIC_RANGE = 1e-6  # of the highest bin
+_TINY = 1e-6  # stands for zero in a share or a divisor
 
 
 @dataclass(frozen=True)
@@ -215,7 +216,7 @@ def _beam_weights(response: np.ndarray, bearings: np.ndarray) -> tuple[np.ndarra
         return last, np.empty(0)
     aims = np.round(_AIMS * (len(response) - 1)).astype(int)
     even = response.T @ response.conj() / len(response)
-    loaded = even + _LOADING * np.diag(np.diag(even) + _DYNAMIC_RANGE)
+    loaded = even + _LOADING * np.diag(np.diag(even) + _TINY)
     return np.vstack([last, np.linalg.solve(loaded, response[aims].T).T]), bearings[aims]
 
 
@@ -231,15 +232,13 @@ def _weighted(
     near = usable & (beyond > 0) & (beyond < 2 * SWELL)
     level = np.exp(np.log(power[..., near] + np.finfo(float).tiny).mean(axis=-1, keepdims=True))
     # Where the sidebands are above the noise, the lines stand over them by about the same.
-    height = np.maximum(
-        power[..., beyond <= 0].mean(axis=-1, keepdims=True) / level - 1, _DYNAMIC_RANGE
-    )
+    height = np.maximum(power[..., beyond <= 0].mean(axis=-1, keepdims=True) / level - 1, _TINY)
     shares = np.minimum(2 * height / np.percentile(height, 100 - _QUIET), 1)
     power /= level
     usual = smoothed(np.median(power, axis=(0, 1)))
     kept = shares * ((power < _SHIP * usual) | (beyond < SLOPE))
     kept *= ~strays | (strays.mean(axis=0) > 0.5)
-    kept *= shares.sum() / np.maximum(kept.sum(axis=(0, 1)), _DYNAMIC_RANGE * shares.min())
+    kept *= shares.sum() / np.maximum(kept.sum(axis=(0, 1)), _TINY * shares.min())
     return np.einsum("trb,trbij->rbij", kept / level, matrices)
 
 
@@ -257,5 +256,5 @@ def _arrivals(
     # The line stands on the noise and the second order, which its surroundings show.
     levels = cells[:, maximum_filter1d(core, _SMOOTHING) & ~core & usable, -1, -1].real
     base = levels.mean(axis=1, keepdims=True) if levels.size else 0
-    share = np.maximum(1 - base / total, _DYNAMIC_RANGE)
+    share = np.maximum(1 - base / total, _TINY)
     return np.einsum("rb,rbt->tb", share, power.reshape(*total.shape, -1))
