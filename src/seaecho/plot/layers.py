@@ -49,6 +49,8 @@ def lay(
     else:
         with lending(axes):
             picture(layers[0].result)
+        if set(axes.get_children()) <= before:
+            raise InputError("This picture needs a whole figure. Leave out ax and label.")
         if axes.get_legend_handles_labels()[0] and not axes.get_legend():
             axes.legend(fontsize=8, title=literal(layers[0].label) or None)
     vars(axes)["_seaecho"] = layers, [each for each in axes.get_children() if each not in before]
@@ -106,13 +108,8 @@ def _plot_curves(axes: Axes, layers: list[_Layer]) -> None:
         for line in lines:
             own, (dash, colour) = line.get_label(), next(styles)
             label = name if len(lines) == 1 or own.startswith("_") else f"{name}: {own}"
-            style: dict[str, Any] = {
-                "color": colour,
-                "linestyle": dash,
-                "linewidth": 1.1,
-                "label": label,
-            }
-            axes.plot(*line.get_data(), marker=line.get_marker(), **style)
+            style: dict[str, Any] = {"color": colour, "linestyle": dash, "linewidth": 1.1}
+            axes.plot(*line.get_data(), marker=line.get_marker(), label=label, **style)
     first = panels[0]
     tidy(axes, x=first.get_xlabel(), y=first.get_ylabel())
     axes.set_title(titles[0] if len(set(titles)) == 1 else "", loc="left", fontsize=10.5)

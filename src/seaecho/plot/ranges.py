@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from seaecho.errors import InputError
 from seaecho.plot.curves import draw_curves
 from seaecho.plot.style import BLUE, GREEN, GREY, ORANGE, RED, literal, new_figure, tidy
-from seaecho.radar.system import link_settings
+from seaecho.radar.system import listed_frequencies
 from seaecho.results import along, decibels, first_case, settings_of
 
 MOST_LINKS, MOST_SWEPT_LINKS = 16, 4
@@ -40,26 +40,24 @@ def draw_ranges(result: xr.Dataset) -> Figure:
     figure = new_figure(max(8.0, 6.0 * panels, 4.2 * columns * panels), max(5.0, 3.1 * rows))
     farthest = max(float(case[f"{name}_range"].max()) for name in _PRODUCTS)
     end = min(1.55 * farthest or math.inf, float(case["range"][-1])) / 1e3
-    for n in range(count):
-        axes = figure.add_subplot(rows, columns * panels, n * panels + 1)
-        _draw_link(axes, case.isel(receiver=n), settings["thresholds"], end)
+    grid = figure.subplots(rows, columns * panels, squeeze=False).reshape(-1, panels)
+    for spare in grid[count:].flat:
+        spare.remove()
+    for n, axes in enumerate(grid[:count]):
+        _draw_link(axes[0], case.isel(receiver=n), settings["thresholds"], end)
         if "speed" in case.dims:
-            axes = figure.add_subplot(rows, columns * panels, n * panels + 2)
-            _draw_detection(axes, case.isel(receiver=n), settings["radar"]["false_alarm_rate"])
+            _draw_detection(axes[1], case.isel(receiver=n), settings["radar"]["false_alarm_rate"])
     bearing, links = settings["bearing"], case.sizes["receiver"]
-    frequencies = sorted({link["frequency"] / 1e6 for link in link_settings(settings["radar"])})
-    figure.suptitle(
-        f"{' and '.join(map('{:g}'.format, frequencies))} MHz, "
+    title = (
+        f"{listed_frequencies(settings['radar'])}, "
         + ("median over open-sea bearings" if bearing is None else f"along {bearing:g}°")
         + (f", first {count} of {links} links" if count < links else "")
         + f". Target of {decibels(settings['target_cross_section']):.4g} dBsm at "
         f"{settings['target_speed']:g} m/s. Thresholds are dashed."
-        + (
-            "\nEight working radars in ten fall within the bands, which are empirical."
-            * _has_band(case)
-        ),
-        fontsize=10.5,
     )
+    if _has_band(case):
+        title += "\nEight working radars in ten fall within the bands, which are empirical."
+    figure.suptitle(title, fontsize=10.5)
     return figure
 
 

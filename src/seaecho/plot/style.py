@@ -63,7 +63,7 @@ _lent: ContextVar[Axes | None] = ContextVar("lent", default=None)
 
 @contextlib.contextmanager
 def lending(axes: Axes) -> Iterator[None]:
-    """Make any picture that starts with `new_figure` draw its first panel on these axes."""
+    """Make a picture of `new_figure` and its `subplots` draw its first panel on these axes."""
     token = _lent.set(axes)
     try:
         yield
