@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 import seaecho as se
+from seaecho.io.lluv.read import series_of
 from tests.currents.networks import NOON, NORTH, SOUTH, elliptical_map, radial_map
 from tests.support import shared
 
@@ -285,3 +286,11 @@ def test_hfradarpy_reads_our_files_and_passes_their_syntax(tmp_path):
         theirs.data = theirs.data.assign(Q201=0)
         theirs.qc_qartod_syntax()
         assert set(theirs.data["Q201"]) == {1}
+
+
+def test_each_file_of_a_site_that_has_no_sound_one_is_listed(tmp_path):
+    paths = [tmp_path / name for name in ("a.ruv", "b.ruv")]
+    for path in paths:
+        path.write_text(TEXT.removesuffix("%End:\n"))
+    series, faults = series_of(paths)
+    assert not series and [fault.partition(" is cut")[0] for fault in faults] == [*map(str, paths)]

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from seaecho.measured.current_map import TESTS
-from seaecho.results import described
 
 
 class Column(NamedTuple):
@@ -44,13 +43,6 @@ UNITS = {
         "cm2/s2": "CQAL",
     }.items()
     for name in names.split()
-}
-# The variables that only these files have.
-ATTRIBUTES = {
-    "range_cell": described("number of the range cell (SPRC)", "1"),
-    "velocity_count": described("solutions at this very bearing (EDVC)", "1"),
-    "wera_variance": described("what a WERA calls the variance (EVAR), in its unit", "m s-1"),
-    "wera_accuracy": described("what a WERA calls the accuracy (EACC)", "m s-1"),
 }
 # QARTOD's columns are Q201 to Q207 now, and were QC06 to QC12.
 _QARTOD = {column: test for test, column in TESTS.items() if column}

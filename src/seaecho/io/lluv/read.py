@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -81,7 +81,8 @@ def unlike(header: Header, model: Header) -> str | None:
 def series_of(paths: Sequence[Path]) -> tuple[list[tuple[list[Header], Cells]], list[str]]:
     """Many sites' files sorted into series, and why each file that is in none was left out."""
     groups: dict[tuple, list[Header]] = {}
-    faults, series = [], []
+    faults: list[str] = []
+    series = []
     for path in paths:
         try:
             header = read_header(path)
@@ -90,29 +91,24 @@ def series_of(paths: Sequence[Path]) -> tuple[list[tuple[list[Header], Cells]], 
             faults.append(str(error))
     for headers in groups.values():
         headers.sort(key=lambda header: header.time)
+        sound: list[Header] = []
+        files = _readable(headers, sound, faults)
         try:
-            cells, unread = _shared_cells(headers)
-            series.append(([header for header in headers if header.path not in unread], cells))
-            faults += unread.values()
+            if first := next(files, None):
+                series.append((sound, cells_of(headers[0], chain([first], files))))
         except InputError as error:
             faults.append(str(error))
     return series, faults
 
 
-def _shared_cells(headers: Sequence[Header]) -> tuple[Cells, dict[Path, str]]:
-    """The cells of a series of any length, and why each file that cannot be read is left out."""
-    faults: dict[Path, str] = {}
-
-    def readable() -> Iterator[Rows]:
-        for header in headers:
-            try:
-                yield read_rows(header)
-            except InputError as error:
-                faults[header.path] = str(error)
-        if len(faults) == len(headers):
-            raise InputError(faults[headers[0].path])
-
-    return cells_of(headers[0], readable()), faults
+def _readable(headers: list[Header], sound: list[Header], faults: list[str]) -> Iterator[Rows]:
+    """One file's rows at a time. Each file is added to those that are `sound`, or to `faults`."""
+    for header in headers:
+        try:
+            yield read_rows(header)
+            sound.append(header)
+        except InputError as error:
+            faults.append(str(error))
 
 
 def read_maps(headers: Sequence[Header], cells: Cells | None = None) -> xr.Dataset:
@@ -135,14 +131,11 @@ def read_maps(headers: Sequence[Header], cells: Cells | None = None) -> xr.Datas
     names: Any = dict.fromkeys(name for rows in files for name in rows if name not in cells.coords)
     totals = headers[0].kind == "totals"
     variable = vector_map.vector_variable if totals else current_map.map_variable
-    variables = {}
-    for name, factor in (columns.TOTALS if totals else columns.RADIALS).values():
-        if name in names:
-            values = gathered(name, np.nan if factor else np.int32(0))
-            own = columns.ATTRIBUTES.get(name)
-            variables[name] = (
-                xr.Variable(dims, values, own) if own else variable(name, dims, values)
-            )
+    variables = {
+        name: variable(name, dims, gathered(name, np.nan if factor else np.int32(0)))
+        for name, factor in (columns.TOTALS if totals else columns.RADIALS).values()
+        if name in names
+    }
     tests = {
         test: gathered(test, np.int8(qc.NOT_EVALUATED))
         for test in current_map.TESTS

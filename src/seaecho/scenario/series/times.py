@@ -49,8 +49,8 @@ def stored_in(store: Path | None) -> xr.Dataset | None:
 def over_periods(
     scenario: Scenario,
     function: Callable[[xr.Dataset], xr.Dataset],
-    store: Path | None = None,
-    scheduler: str | None = None,
+    store: Path | None,
+    scheduler: str | None,
     *,
     across: Across | None = None,
 ) -> xr.Dataset:
@@ -77,8 +77,8 @@ def over_times(
     scenario: Scenario,
     times: Times,
     function: Callable[[Any], xr.Dataset],
-    store: Path | None = None,
-    scheduler: str | None = None,
+    store: Path | None,
+    scheduler: str | None,
     *,
     across: Across | None = None,
 ) -> xr.Dataset:
