@@ -83,7 +83,7 @@ def assert_claims_what_is_true(result, path):
     else:
         assert stored.attrs["Conventions"] == "CF-1.10"
         # CF recommends time as the last dimension, but a series of results is stored by time.
-        series = "status" in result
+        series = "status" in result or "radial_count" in result  # a twin has the layout of totals
         assert {f for f in findings(path) if not (series and "recommended order" in f)} == set()
 
 
