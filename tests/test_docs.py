@@ -73,6 +73,7 @@ def test_a_command_that_fails_is_noticed(tmp_path):
         run_blocks("```sh\nseaecho spectrum examples/link.toml\n```\n", tmp_path)
 
 
+@pytest.mark.slow
 def test_the_site_builds_without_warnings(tmp_path):
     flags = ["--fail-on-warning", "--quiet", "-D", "draw_pictures=0", "-c", DOCS]
     python("-m", "sphinx", *flags, ROOT, tmp_path)

@@ -90,6 +90,7 @@ for sea in (seas.isel(hs=0) + grids[0], grids):
 """
 
 
+@pytest.mark.slow
 def test_the_kernels_give_the_same_without_compiling():
     def run(disabled):
         return np.array(python("-c", STEPPED, NUMBA_DISABLE_JIT=disabled).stdout.split(), float)

@@ -177,6 +177,7 @@ def test_help_imports_no_numerics():
     assert not re.search(r"\| +(numpy|xarray|numba|matplotlib)\b", result.stderr)
 
 
+@pytest.mark.slow
 def test_the_command_runs_in_a_process_that_has_imported_xarray():
     script = f"""
 import runpy, sys, xarray
@@ -189,6 +190,7 @@ finally:
     assert "Wrote a.nc" in python("-c", script).stdout
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_the_first_time_only(tmp_path):
     arguments = ["-m", "seaecho", "cross-section", PATCH, "--set", "model.components=first_order"]
     runs = [python(*arguments, NUMBA_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2)]

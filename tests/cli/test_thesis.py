@@ -21,6 +21,7 @@ def run(*arguments):
     return CliRunner().invoke(app, ["thesis", *map(str, arguments)])
 
 
+@pytest.mark.slow
 def test_every_figure_is_drawn_with_its_data_and_one_warning(tmp_path):
     folder = tmp_path / "not" / "there"
     outcome = run("-o", folder, "--json")

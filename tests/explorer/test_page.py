@@ -70,6 +70,7 @@ def until_curve(tab, levels):
     )
 
 
+@pytest.mark.slow
 def test_slide_drag_load_and_save(tab, url, tmp_path):
     first = expected(se.pierson_moskowitz(6, 60, spreading=3))
     tab.click("Pin curve")

@@ -65,6 +65,7 @@ def test_other_origins_and_hosts_are_refused(explorer, path, headers):
     assert get(explorer.url, path, headers)[0] == 403
 
 
+@pytest.mark.slow
 def test_a_page_starts_from_the_one_that_its_address_or_its_frame_names(explorer):
     def opened(path="/", **headers):
         name = re.search(r"\?tab=(\w+)", get(explorer.url, path, headers)[2])[1]

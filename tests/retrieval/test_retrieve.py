@@ -34,6 +34,7 @@ def assert_found(result, sea=SEA, hs=0.07):
     assert abs(turn(result["current_toward"] - 100)) < 4
 
 
+@pytest.mark.slow
 def test_seas_of_other_shapes_than_the_prior():
     """The last has a narrow swell, whose deep gaps must not pass for those of second order."""
     errors, covered = [], []

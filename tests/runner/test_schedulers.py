@@ -148,6 +148,7 @@ def test_a_killed_client_resumes_to_the_local_store(cluster, path, local, tmp_pa
     xr.testing.assert_identical(xr.open_zarr(out).load(), local)
 
 
+@pytest.mark.slow
 def test_losing_a_worker_changes_nothing(cluster, path, local, tmp_path, monkeypatch):
     after_first_block(monkeypatch, lambda: stop(cluster.workers[-1]))
     result = se.sweep(path, tmp_path / "out.zarr", scheduler=cluster.address)
@@ -155,6 +156,7 @@ def test_losing_a_worker_changes_nothing(cluster, path, local, tmp_path, monkeyp
     xr.testing.assert_identical(result.load(), local)
 
 
+@pytest.mark.slow
 def test_losing_every_worker_is_said_and_can_be_resumed(
     cluster, path, local, tmp_path, monkeypatch
 ):
@@ -175,6 +177,7 @@ def test_losing_every_worker_is_said_and_can_be_resumed(
     xr.testing.assert_identical(se.sweep(path, out).load(), local)
 
 
+@pytest.mark.slow
 def test_losing_the_scheduler_is_said(path, tmp_path, monkeypatch):
     with Cluster(tmp_path) as cluster:
         cluster.start(workers=1).client().close()

@@ -65,6 +65,7 @@ def contents(folder):
     [("total/zarr.json", 1, 0), ("total/c/", 3, 2), ("ledger/blocks/c/", 2, 1)],
     ids=["while it is created", "inside a block", "at the end of a block"],
 )
+@pytest.mark.slow
 def test_a_killed_sweep_resumes_to_the_same_store(path, jobs, pattern, nth, finished):
     out = path.with_name("out.zarr")
     with process("-c", DYING, path, out, pattern, nth) as job:

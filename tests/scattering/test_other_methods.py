@@ -28,6 +28,7 @@ def at_points(doppler, **settings):
 
 
 @pytest.mark.parametrize("name", ["gill1999", "perturbation"])
+@pytest.mark.slow
 def test_patch_term_by_the_polar_method(name):
     doppler = np.array([-0.9, -0.6, -0.44, -0.25, -0.05, 0.12, 0.27, 0.43, 0.55, 0.7])
     expected = polar_patch(SEA, LOOK, FREQUENCY, doppler, 400_000, as_couplings(name).patch)

@@ -18,6 +18,7 @@ def ratios():
 
 
 @pytest.mark.parametrize("component", COMPONENTS)
+@pytest.mark.slow
 def test_the_mean_periodogram_converges_on_the_cross_section(ratios, component):
     strength, ratio, error = ratios[component]
     strong = strength > 0.01

@@ -108,6 +108,7 @@ def test_cells_agree_with_spectrum_with_a_pulse_a_current_and_every_component():
     assert_agrees_with_spectrum(load_scenario(EXAMPLES / "cornwall.toml", overrides), each=1)
 
 
+@pytest.mark.slow
 def test_cells_agree_with_spectrum_on_a_measured_sea():
     coarse = {"coverage.radius_km": 40, "coverage.cell_km": 5}
     assert_agrees_with_spectrum(load_scenario(shared("scenarios/cornwall.toml"), coarse), each=1)

@@ -66,6 +66,7 @@ def test_a_range_that_is_cut_off_is_warned_of():
     assert reach.currents_range.item() == pytest.approx(20e3)
 
 
+@pytest.mark.slow
 def test_eight_real_radars_in_ten_fall_in_their_intervals_when_left_out_of_the_fit():
     cases = real_ranges.cases()
     inside = [case.inside(*real_ranges.left_out(case, cases)) for case in cases if case.site]

@@ -129,6 +129,7 @@ def test_a_seed_repeats_a_run_and_limits_hold():
         assert (np.abs(route.departure % 360 - 267.5) <= 32.5 + slack).all()
 
 
+@pytest.mark.slow
 def test_a_weaker_radar_reaches_as_far_as_its_range_says():
     radar = network([replace(site, max_range=None) for site in pair()], peak_power=0.05)
     found = se.twin(SEA, radar, current=FLOW, snr_db=10, **QUICK)
@@ -175,6 +176,7 @@ def test_the_command_scores_draws_and_keeps_the_scenarios_own_tests(tmp_path, mo
     assert_same_vectors(found, se.run("totals", "kept/totals.toml"))
 
 
+@pytest.mark.slow
 def test_oregon_is_measured_within_its_stated_errors():
     with warnings.catch_warnings(action="ignore", category=se.ValidityWarning):
         found = se.run("twin", shared("scenarios/twin.toml"))

@@ -118,8 +118,9 @@ class Loops(Receiver):
             )
             snr.append(peak(bins) / bins.floor.min(axis=-1))
             echoes.append(antenna.strong_echo(matrices, bins, search.lines))
-            column = np.searchsorted(bearings, found.bearing).clip(max=bearings.size - 1)
-            mapped = np.abs(turn(found.bearing, bearings[column])) <= (self.step or 0)
+            half = (self.step or 0) / 2
+            column = np.searchsorted(bearings, found.bearing - half) % bearings.size
+            mapped = np.abs(turn(found.bearing, bearings[column])) <= half
             placed.append(
                 (found.bearing, found.power.clip(max=1), ashore[found.cell, column] & mapped)
             )

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from seaecho.geometry.legs import patch_at
 from seaecho.geometry.position import Position, turn
-from seaecho.io.lluv.cells import link_of
+from seaecho.measured.current_map import link_of
 from seaecho.measured.qc import unless_bad
 from seaecho.plot.chart import Map, Site, merged, unit_lengths
 
