@@ -23,7 +23,7 @@ SEEN = {
     "Nantucket": (41.25, -69.972),
     "Block Island": (41.153, -71.551),
 }
-BLIND = {
+OTHERS = {
     "Cape Henlopen": (38.794, -75.091),
     "Race Point": (42.08, -70.22),
     "Fire Island": (40.63, -73.22),
@@ -59,7 +59,7 @@ def area(place):
 def main():
     warnings.simplefilter("ignore", se.ValidityWarning)
     start = time.process_time()
-    for title, places in (("Seen", SEEN), ("Blind", BLIND)):
+    for title, places in (("First sites", SEEN), ("Others", OTHERS)):
         print(title)
         for name, (latitude, longitude) in places.items():
             place = se.Position(latitude=latitude, longitude=longitude)

@@ -16,6 +16,7 @@ RUNS = {
     "range": "range",
     "compare": "measured",
     "retrieve": "measured",
+    "radials": "radials",
 }
 
 

@@ -141,6 +141,7 @@ def test_a_loaded_scenario_and_hidden_curves_outlive_a_reload(tab, tmp_path):
 
     tab.click("Clear pins")
     tab.click("Pin curve")
+    tab.until_legend("pin 1")  # a click on the legend before that would hide the pin too
     tab.click("patch")
     tab.until("!model('patch').visible")
     depth = tab.slide("sea.depth_m", -200, steps=2)
