@@ -7,8 +7,7 @@ import numpy as np
 
 import seaecho as se
 
-# Approximate places on spits, barrier islands and small islands. The first group was in view when
-# the rule for shores was chosen, and the second was not.
+# Approximate places on spits, barrier islands and small islands.
 SEEN = {
     "Loveladies": (39.74, -74.12),
     "Sea Bright": (40.367, -73.974),
