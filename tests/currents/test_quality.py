@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import seaecho as se
 from seaecho.currents.cells import Link
 from seaecho.currents.merge import merged
+from seaecho.currents.quality import checked
 from seaecho.currents.trace import CellCurrents
 from seaecho.measured import qc
 from seaecho.signal.cross_spectra import covariance
@@ -65,6 +66,14 @@ def test_the_change_is_from_the_hour_before():
     found = se.radials(maps(current, [260, 265, 270], [0, 30, 60, 90, 300]), land=None)
     assert_array_equal(flags(found, "temporal_change")[:, 1, 1], [2, 2, 3, 4, 2])
     assert flags(found, "temporal_change")[2, 0, 0] == qc.NOT_EVALUATED
+
+
+def test_a_few_doubtful_currents_cannot_bear_each_other_out():
+    current = np.full((1, 5, 20), np.nan)
+    current[0, :, :10], current[0, 1:3, 16:18] = 0, 0.5
+    currents, nowhere = maps(current, 200 + 5 * np.arange(20)), qc.graded(evaluated=False)
+    found = checked(currents, se.Quality(), nowhere, trace=qc.graded(suspect=True))
+    assert_array_equal(flags(found, "trace")[0, 2, [5, 16]], [qc.GOOD, qc.BAD])
 
 
 def test_a_radar_on_a_lake_is_not_all_ashore():

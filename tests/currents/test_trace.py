@@ -33,6 +33,11 @@ def test_slack_water_has_no_currents_though_its_lines_have_few_bearings(mhz, win
     assert (np.abs(error) > 0.25).sum() <= 0.02 * np.isfinite(error).sum() > 2
 
 
+def test_sidebands_are_outvoted_by_their_twins_and_by_the_faintest_sure_bins():
+    error, _ = errors(*simulate(25, 13.4, 240, uniform(0, 0), seed=3))
+    assert np.nanmax(np.abs(error)) < 0.25
+
+
 @pytest.mark.parametrize(("mhz", "speed"), [(5, 2.3), (13.5, 1.6)])
 def test_both_sides_of_a_front_are_found(mhz, speed):
     error, true = errors(*simulate(mhz, 9, 40, front(speed, 3), cells=12, seed=3))
@@ -73,6 +78,43 @@ def test_other_echoes_neither_become_currents_nor_hide_the_lines(echo):
     spectra, truth = ordinary(16)
     error, _ = errors(with_echo(spectra, *echo), truth)
     assert np.nanmax(np.abs(error)) < 0.25 and np.isfinite(error).mean(axis=1).min() > 0.7
+
+
+def test_a_loud_ship_does_not_drown_the_vote_against_sidebands():
+    spectra, truth = simulate(25, 13.4, 20, uniform(0.5, 170), seed=7)
+    error, _ = errors(with_echo(spectra, slice(3, 5), 0.55, 0.003, 1e5), truth)
+    assert np.nanmax(np.abs(error)) < 0.25 and np.isfinite(error).mean(axis=1).min() > 0.7
+
+
+def test_a_weak_branch_is_kept_unless_it_has_a_twin_as_a_sideband_would():
+    """At 5 MHz, 35 dB under the line and 2 m/s from it."""
+    doppler = np.linspace(-0.5, 0.5, 1025)
+    shift = doppler - np.copysign(0.23, doppler)
+    line, branch, twin = (np.abs(shift - centre) < 0.006 for centre in (0, -0.065, 0.065))
+    power = 1 + 1e6 * line + 300 * branch
+    assert find_line_bins(power, doppler, 0.23).sure[branch].all()
+    assert_array_equal(find_line_bins(power + 100 * twin, doppler, 0.23).possible, line)
+
+
+def test_the_second_order_about_zero_is_no_branch():
+    spectra = ordinary(16)[0].isel(time=0)
+    doppler, ranges = spectra["doppler"].values, spectra["range"].values
+    found = find_line_bins(spectra["power"].values, doppler, 0.375, ranges=ranges)
+    assert not found.possible[:, np.abs(doppler) < 0.2].any()
+
+
+def test_a_modest_peak_is_a_line_only_if_the_other_line_shows():
+    peaks = 19 * (np.abs(np.abs(DOPPLER) - 0.375) < 0.02)
+    assert find_line_bins(1 + peaks, DOPPLER, 0.375).found.all()
+    assert not find_line_bins(1 + peaks * (DOPPLER > 0), DOPPLER, 0.375).found.any()
+
+
+def test_a_line_with_no_null_ends_20_db_down_and_nothing_weaker_is_added_to_it():
+    power = 1 + 1e8 * 10 ** (-50 * np.abs(np.abs(DOPPLER) - 0.375))
+    sidebands = np.abs(np.abs(np.abs(DOPPLER) - 0.375) - 0.12) < 0.02
+    found = find_line_bins(power + 1e6 * sidebands, DOPPLER, 0.375)
+    assert 0.003 < power[found.lines].min() / power.max() < 0.01
+    assert_array_equal(found.possible, found.lines)
 
 
 def test_a_steady_tone_gives_no_currents_beyond_the_seas_echo():
