@@ -14,7 +14,6 @@ from scipy.linalg import solve_triangular
 
 from seaecho.measured.scatter import deviance, deviance_slope
 from seaecho.retrieval.forward.model import ForwardModel
-from seaecho.retrieval.forward.sea_model import single_precision
 
 # Hertz over which an error is alike: about the width of a sideband's peak, of a line, and of a
 # band of interference.
@@ -61,11 +60,6 @@ class BandErrors:
         """The triangle that makes these errors independent, and of variance one."""
         root = np.linalg.cholesky(self.covariance)
         return solve_triangular(root, np.eye(len(root)), lower=True, check_finite=False)
-
-    @functools.cached_property
-    def single_whitening(self) -> np.ndarray:
-        """The same in single precision. Far from the diagonal it is nearly zero."""
-        return single_precision(self.whitening)
 
     def residual(self, ratio: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The residuals of ratios of measured to modelled power, and their slopes by ln ratio.

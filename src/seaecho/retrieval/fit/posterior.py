@@ -20,7 +20,6 @@ from seaecho.retrieval.forward.sea_model import (
     SIZE,
     WAVES_FROM,
     SeaModel,
-    single_precision,
     system_prior,
 )
 
@@ -91,27 +90,26 @@ class Fit:
 
     @cached_property
     def jacobians(self) -> list[np.ndarray]:
-        """Of each look's residuals, as (all the values, bands), in single precision."""
+        """Of each look's residuals, as (all the values, bands)."""
         systems, first = self.guess.systems.size, self.prior.std.size - self.guess.nuisances.size
         jacobians = []
         for n, (echo, (_, slope)) in enumerate(zip(self.echoes, self.residuals, strict=True)):
-            jacobian = np.zeros((self.prior.std.size, slope.size), np.float32)
+            jacobian = np.zeros((self.prior.std.size, slope.size))
             jacobian[:systems] = (echo.by_sea @ self.by_systems.T).T
             if self.guess.correction.size:
                 by_correction = self.posterior.sea_model.by_correction
                 jacobian[systems:first] = by_correction(echo.by_sea, self.grids.sum(axis=0))
             own = jacobian[first:].reshape(*self.guess.nuisances.shape, -1)
-            own[n] = single_precision(echo.by_nuisance.T)
-            jacobians.append(np.multiply(jacobian, -slope.astype(np.float32), out=jacobian))
+            own[n] = echo.by_nuisance.T
+            jacobians.append(-slope * jacobian)
         return jacobians
 
     @cached_property
     def _derivatives(self) -> tuple[np.ndarray, np.ndarray]:
         looks = list(zip(self.posterior.errors, self.jacobians, self.residuals, strict=True))
-        white = [jacobian @ errors.single_whitening.T for errors, jacobian, _ in looks]
+        white = [jacobian @ errors.whitening.T for errors, jacobian, _ in looks]
         residual = np.concatenate([errors.whitening @ each for errors, _, (each, _) in looks])
-        # Sums of squares in double precision cannot make the curvature indefinite.
-        jacobian = np.concatenate(white, axis=1, dtype=float)
+        jacobian = np.concatenate(white, axis=1)
         curvature = jacobian @ jacobian.T
         curvature.flat[:: len(curvature) + 1] += self.prior.curvature
         return self.prior.gradient + jacobian @ residual, curvature
@@ -218,7 +216,7 @@ class Posterior:
     def with_fitted_scales(self, fit: Fit) -> "Posterior":
         """The posterior whose scales make the data most probable, by MacKay's (1992) iteration."""
         errors = self._errors_about(fit, self.scales)
-        jacobian = np.concatenate(fit.jacobians, axis=1, dtype=float)
+        jacobian = np.concatenate(fit.jacobians, axis=1)
         residual = np.concatenate([residual for residual, _ in fit.residuals])
         innovation = residual - fit.prior.departure @ jacobian
         in_correction = np.zeros(len(jacobian), bool)

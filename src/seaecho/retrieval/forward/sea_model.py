@@ -102,7 +102,6 @@ class SeaModel:
             [np.sin(-n * self._angle) if n < 0 else np.cos(n * self._angle) for n in orders]
         )
         self.correction = np.vstack(list(map(np.kron, self._modes, self._waves)))
-        self._single_modes = [modes.astype(np.float32) for modes in self._modes]
         self._all_modes = block_diag(*self._modes)
 
     @staticmethod
@@ -141,11 +140,9 @@ class SeaModel:
     def by_correction(self, by_sea: np.ndarray, grid: np.ndarray) -> np.ndarray:
         """Rows of derivatives by E at the sea `grid`, as columns of those by the weights of the
         correction."""
-        patterns = single_precision(grid).reshape(-1, 1, DIRECTIONS) * self._waves.astype(
-            np.float32
-        )
+        patterns = grid.reshape(-1, 1, DIRECTIONS) * self._waves
         harmonics = patterns @ by_sea.reshape(len(by_sea), -1, DIRECTIONS).transpose(1, 2, 0)
-        pairs = zip(self._single_modes, harmonics.swapaxes(0, 1), strict=True)
+        pairs = zip(self._modes, harmonics.swapaxes(0, 1), strict=True)
         return np.vstack([modes @ harmonic for modes, harmonic in pairs])
 
     def _frequency_modes(self, share: float, scales: tuple[float, ...]) -> np.ndarray:
