@@ -13,6 +13,7 @@ from seaecho.retrieval.forward.sea_model import SeaModel
 from seaecho.retrieval.inputs import checked_inputs
 from seaecho.retrieval.report.estimates import Estimate, sea_state
 from seaecho.retrieval.report.fit_flags import retrieval_flags
+from tests.measured.made_up import lines_of, pair
 from tests.retrieval.synthetic import THEORY, observe
 
 SEA, DOPPLER = se.pierson_moskowitz(7, wind_from=60), np.linspace(-1.2, 1.2, 256)
@@ -66,3 +67,10 @@ def test_a_wind_whose_interval_names_no_quarter_is_flagged(high, flags):
     assert (
         list(retrieval_flags(fit, state | {"wind_from": Estimate(0, 340, high)}, theory)) == flags
     )
+
+
+def test_the_skirts_of_lines_are_no_second_order():
+    spectrum = lines_of(pair() + pair(14, 0.015) + pair(1.8, 0.06)).spectrum
+    with pytest.warns(se.ValidityWarning):
+        result = se.retrieve(spectrum, frequency=13e6, orders="all")
+    assert "no_second_order" in result.attrs["flags"]

@@ -129,7 +129,6 @@ def test_waves_against_a_masked_line_are_bad_and_are_shown_nowhere():
 
 
 def test_every_fault_of_a_shore_radar_at_once():
-    """Its waves are 100 degrees off, unless the leaders run again or the swell is turned round."""
     measured, radar, truth = field.trial(1024)
     result = se.retrieve(measured, **radar)
     assert abs(turn(result["waves_from"] - truth["waves_from"])) < 25
