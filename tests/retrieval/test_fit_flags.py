@@ -13,6 +13,7 @@ from seaecho.retrieval.forward.sea_model import SeaModel
 from seaecho.retrieval.inputs import checked_inputs
 from seaecho.retrieval.report.estimates import Estimate, sea_state
 from seaecho.retrieval.report.fit_flags import retrieval_flags
+from tests.measured import made_up
 from tests.measured.made_up import lines_of, pair
 from tests.retrieval.synthetic import THEORY, observe
 
@@ -69,8 +70,15 @@ def test_a_wind_whose_interval_names_no_quarter_is_flagged(high, flags):
     )
 
 
-def test_the_skirts_of_lines_are_no_second_order():
-    spectrum = lines_of(pair() + pair(14, 0.015) + pair(1.8, 0.06)).spectrum
+@pytest.mark.parametrize(
+    ("peaks", "floor"),
+    [
+        pytest.param(pair() + pair(14, 0.015) + pair(1.8, 0.06), 1, id="the_skirts_of_lines"),
+        pytest.param(pair(300), np.exp(0.6 * np.sin(11 * made_up.DOPPLER)), id="uneven_noise"),
+        pytest.param(pair(), 0, id="the_rounding_of_a_spectrum_with_no_noise"),
+    ],
+)
+def test_what_is_no_second_order(peaks, floor):
     with pytest.warns(se.ValidityWarning):
-        result = se.retrieve(spectrum, frequency=13e6, orders="all")
+        result = se.retrieve(lines_of(peaks, floor=floor).spectrum, frequency=13e6, orders="all")
     assert "no_second_order" in result.attrs["flags"]

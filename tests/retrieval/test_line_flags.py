@@ -85,8 +85,10 @@ def test_lines_of_unlike_currents_are_a_wide_beams_unless_there_is_another_cause
     assert not raises("wide_beam", bistatic, look=look)
 
 
-def test_a_slight_difference_of_currents_is_no_wide_beam():
+def test_a_slight_or_a_chance_difference_of_currents_is_no_wide_beam():
     assert not raises("wide_beam", apart(0.1, 0.015))
+    doppler = np.linspace(-1.5, 1.5, 300)
+    assert not raises("wide_beam", pair(1e5, 0.022), doppler, averages=1, seed=7)
 
 
 def test_wide_lines_are_a_seasondes_only_on_as_many_bins_as_it_has():

@@ -3,6 +3,7 @@
 import functools
 import itertools
 
+import numpy as np
 import pytest
 
 import seaecho as se
@@ -15,7 +16,7 @@ from seaecho.retrieval.forward.sea_model import SeaModel
 from seaecho.retrieval.inputs import checked_inputs, checked_theory
 from seaecho.retrieval.report.estimates import sea_state
 from tests.retrieval import field, synthetic
-from tests.retrieval.synthetic import THEORY, turn
+from tests.retrieval.synthetic import THEORY, observe, turn
 
 pytestmark = pytest.mark.filterwarnings("ignore::seaecho.ValidityWarning")
 
@@ -36,9 +37,9 @@ def searched(trial, seed):
 @pytest.mark.parametrize(
     ("trial", "seed", "degrees"),
     [
-        pytest.param(field.trial, 1007, 30, id="starts_that_have_a_swell"),
+        pytest.param(field.trial, 1007, 30, id="starts_that_have_a_swell", marks=pytest.mark.slow),
         pytest.param(weak_trial, 1028, 30, id="the_swell_turned_round"),
-        pytest.param(field.trial, 1036, 8, id="one_more_swell"),
+        pytest.param(field.trial, 1036, 8, id="one_more_swell", marks=pytest.mark.slow),
         pytest.param(field.trial, 1025, 9, id="a_rival_that_wins_once_it_is_corrected"),
     ],
 )
@@ -50,6 +51,13 @@ def test_the_direction_of_the_waves_needs(trial, seed, degrees):
 def test_the_best_start_is_followed_to_its_end_before_it_is_varied():
     fits, truth = searched(weak_trial, 1014)
     assert sea_state(fits)["hs"].value == pytest.approx(truth["hs"], rel=0.06)
+
+
+def test_looks_that_barely_cross_try_both_winds_that_their_lines_allow():
+    sea, random = se.pierson_moskowitz(8, wind_from=95), np.random.default_rng(0)
+    options = {"frequency": 13e6, "doppler": np.linspace(-1.2, 1.2, 256), "averages": 8, "snr": 25}
+    spectra = [observe(sea, se.Look(normal=normal), random, **options) for normal in (0, 10)]
+    assert se.retrieve(spectra, frequency=13e6)["wind_from"] == pytest.approx(95, abs=10)
 
 
 def test_no_optimum_counts_twice():
@@ -69,15 +77,22 @@ def test_one_look_follows_the_ridge_of_a_swell_that_it_cannot_place():
     assert se.retrieve(measured, **radar)["hs"] == pytest.approx(truth["hs"], rel=0.12)
 
 
+@pytest.mark.slow
 def test_one_look_gives_the_median_height_of_that_ridge():
     (measured, _), radar, truth = field.trial(1007)
     assert se.retrieve(measured, **radar)["hs"] == pytest.approx(truth["hs"], rel=0.18)
 
 
-@pytest.mark.parametrize("seed", [1000, 1002])
-def test_a_comparison_makes_no_search_for_a_sea_whose_gaps_are_filled(seed, monkeypatch):
-    """The first has low echo above the noise or far from its line, the second noise in its gaps."""
-    (measured, _), radar, _ = synthetic.trial(seed)
+@pytest.mark.parametrize(
+    ("trial", "seed"),
+    [
+        pytest.param(synthetic.trial, 1000, id="low_echo_above_the_noise_or_far_from_the_line"),
+        pytest.param(synthetic.trial, 1002, id="noise_where_little_echo_is_implied"),
+        pytest.param(synthetic.sheared_trial, 1017, id="noise_beside_spread_lines"),
+    ],
+)
+def test_a_comparison_makes_no_search_for_what_is_no_empty_gap(trial, seed, monkeypatch):
+    (measured, _), radar, _ = trial(seed)
     monkeypatch.delattr(third_order, "best_fits")
     looks, theory = [find_lines(measured, **radar)], checked_theory(depth=radar["depth"], **THEORY)
     assert not third_order.lacks_third_order(looks, theory)
