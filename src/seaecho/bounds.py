@@ -120,6 +120,7 @@ FARTHEST_RANGE = Bounds(at_least=1e3, at_most=1e6, unit="m", remedy=_UNIT)
 MAP_CELL = Bounds(at_least=10, unit="m", remedy=_UNIT)
 TARGET_REACH = Bounds(at_least=0, unit="Hz")
 SIDEBAND_REACH = Bounds(above=0, unit="Hz")
+TWIN_SNR = Bounds(at_least=0, at_most=60, unit="dB")
 
 # Radars' own files
 ANTENNA_SPACING = Bounds(at_least=0.1, at_most=200, unit="m")

@@ -19,8 +19,7 @@ class Twin(Section):
     snr_db: Number | None = key(
         "A link's range cells end where its Bragg lines are only this far above the noise; 10 if "
         "left out",
-        at_least=0,
-        at_most=60,
+        **bounds.TWIN_SNR,
     )
     folder: File | None = key(
         "A new or empty folder in which to keep the simulated files, with a scenario for totals"

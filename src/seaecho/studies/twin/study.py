@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seaecho import checks
+from seaecho import bounds, checks
 from seaecho.bounds import Bounds
 from seaecho.currents.quality import Quality
 from seaecho.currents.radials import BUILT_IN_LAND, radials
@@ -49,7 +49,6 @@ from seaecho.studies.twin.records import record
 TITLE = "Twin experiment"
 SCENARIO = "totals.toml"
 DURATION = Bounds(at_least=60, at_most=4 * 3600, unit="s", remedy="An hour is usual.")
-SNR = Bounds(at_least=0, at_most=60, unit="dB")
 BEARING_STEP = 5.0  # degrees, as the networks have it
 
 
@@ -142,7 +141,7 @@ def twin(
     if folder is not None and not is_vacant(Path(folder)):
         raise InputError(f"{folder} is in use. Name a new or empty folder for the files.")
     duration, moment = checks.number(duration, "duration", **DURATION), parse_time(time)
-    snr_db = checks.number(snr_db, "snr_db", **SNR)
+    snr_db = checks.number(snr_db, "snr_db", **bounds.TWIN_SNR)
     generator, seed = seeded_generator(seed)
     ocean = as_ocean(sea, current=current, depth=depth)
     seas: dict[str, Any] = {"transmitter_sea": transmitter_sea, "receiver_sea": receiver_sea}
